@@ -1,0 +1,1 @@
+"""Life cycles, the topology, and the agents of every model."""

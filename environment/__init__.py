@@ -1,0 +1,1 @@
+"""Weather, management, and soil physics and chemistry as pure functions."""

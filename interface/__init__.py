@@ -1,0 +1,1 @@
+"""An organ-level crop simulator."""
