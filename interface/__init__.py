@@ -1,1 +1,43 @@
-"""An organ-level crop simulator."""
+"""An organ-level crop simulator: every leaf, tiller, root segment and soil layer is an agent."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from phytomer.environment.errors import InputError, SimulationError
+from phytomer.environment.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from phytomer.analysis.result import Result, run
+    from phytomer.examples import example
+    from phytomer.scheduler.scenario import Scenario
+    from phytomer.scheduler.simulation import Simulation
+
+# Loaded on first use, so that `phytomer --help` does not wait for Mesa and pandas.
+_HOMES = {
+    "Result": "phytomer.analysis.result",
+    "Scenario": "phytomer.scheduler.scenario",
+    "Simulation": "phytomer.scheduler.simulation",
+    "example": "phytomer.examples",
+    "run": "phytomer.analysis.result",
+}
+
+__all__ = [
+    "InputError",
+    "Result",
+    "Scenario",
+    "Simulation",
+    "SimulationError",
+    "__version__",
+    "example",
+    "run",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'phytomer' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,68 @@
+"""The agent that everything in the graph is: an address, a state and a life cycle."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import mesa
+
+from phytomer.agents.life_cycle import LifeCycle, Transition, UndeclaredTransition
+from phytomer.agents.world import World
+
+_MOST_MOVES = 32
+
+
+class LivingAgent(mesa.Agent):
+    """A Mesa agent with a readable address and a life cycle.
+
+    It joins a stage of the scheduler by having a method of that name. Within a stage it may change only
+    what no other agent reads in that stage, so that the order of agents never matters.
+    """
+
+    kind: ClassVar[str]
+    life_cycle: ClassVar[LifeCycle]
+    model: World
+
+    def __init__(self, model: World, address: str, state: str | None = None) -> None:
+        super().__init__(model)
+        # Mesa 3.3 numbers agents in a class-level table, which would keep every finished run in memory.
+        getattr(mesa.Agent, "_ids", {}).pop(model, None)
+        self.unique_id = len(model.topology.agents) + 1
+        self.address = address
+        self.state = state or self.life_cycle.initial
+        model.born(self)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.address}: {self.state}>"
+
+    def advance(self) -> None:
+        """Make every transition that is due, one after another."""
+        moves = 0
+        while True:
+            for transition in self.life_cycle.leaving[self.state]:
+                if getattr(self, transition.when)():
+                    break
+            else:
+                return
+            self._move(transition)
+            moves += 1
+            if moves > _MOST_MOVES:
+                raise UndeclaredTransition(
+                    f"{self.address}: its guards go round in a circle at {self.state!r}"
+                )
+
+    def move_to(self, state: str) -> None:
+        """Make a declared transition whose guard the caller has already tested, as array kernels do."""
+        self._move(self.life_cycle.between(self.state, state))
+
+    def entered(self, state: str) -> None:
+        """Do what is done once, on entering a state."""
+
+    def stocks(self) -> tuple[float, float, float]:
+        """The water, carbon and nitrogen that this agent holds, in the ledger's units."""
+        return 0.0, 0.0, 0.0
+
+    def _move(self, transition: Transition) -> None:
+        self.state = transition.target
+        self.model.moved(self, transition)
+        self.entered(transition.target)

@@ -1,0 +1,76 @@
+"""The grower: carries out the scenario's events, and irrigates by rule."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
+
+from phytomer.agents.organ import Organ
+from phytomer.agents.world import World
+from phytomer.environment.errors import suggest
+from phytomer.environment.management import AutoIrrigation, Defoliation, Event, Irrigation, Shade
+
+
+class Manager:
+    """Acts in the `management` stage of each day's first step."""
+
+    def __init__(self, model: World, auto_irrigation: AutoIrrigation | None) -> None:
+        self.model = model
+        self.auto_irrigation = auto_irrigation
+        self.auto_irrigated_mm = 0.0
+        self._diary: dict[dt.date, list[Event]] = {}
+        self._shades: list[Shade] = []
+
+    def plan(self, events: Iterable[Event]) -> None:
+        """Take these events in place of the earlier ones."""
+        self._diary, self._shades = {}, []
+        for event in events:
+            if isinstance(event, Shade):
+                self._shades.append(event)
+            else:
+                self._diary.setdefault(event.date, []).append(event)
+
+    def light_fraction(self, day: dt.date) -> float:
+        """The share of a day's sunlight that gets past the shades."""
+        fraction = 1.0
+        for shade in self._shades:
+            if shade.date <= day <= (shade.end or day):
+                fraction *= 1.0 - shade.fraction
+        return fraction
+
+    def management(self) -> None:
+        model = self.model
+        if model.hour:
+            return
+        for event in self._diary.get(model.date, ()):
+            if isinstance(event, Defoliation):
+                self._cut(event)
+            else:
+                model.soil.manage(event)
+        if self.auto_irrigation and model.plant.is_growing():
+            self._irrigate_if_dry(self.auto_irrigation)
+
+    def _cut(self, event: Defoliation) -> None:
+        organs = {a: o for a, o in self.model.topology.agents.items() if isinstance(o, Organ) and o.attached}
+        named = [organ for address, organ in organs.items() if fnmatchcase(address, event.organ)]
+        if sum(organ.cut(event.fraction) for organ in named):
+            self.model.plant.after_cut()
+        else:
+            cause = "that kind of organ cannot be cut" if named else "no organ had that address"
+            hint = "" if named else suggest(event.organ, organs)
+            self.model.warn(f"The defoliation of {event.organ} on {event.date} cut nothing: {cause}{hint}")
+
+    def _irrigate_if_dry(self, rule: AutoIrrigation) -> None:
+        day = self.model.date
+        if not (rule.start or day) <= day <= (rule.end or day):
+            return
+        available, capacity = self.model.soil.available_water_mm(rule.depth_mm)
+        if available >= rule.trigger_fraction * capacity:
+            return
+        amount = rule.amount_mm or capacity - available
+        if rule.season_limit_mm is not None:
+            amount = min(amount, rule.season_limit_mm - self.auto_irrigated_mm)
+        if amount > 0.0:
+            self.auto_irrigated_mm += amount
+            self.model.soil.manage(Irrigation.model_construct(date=day, amount_mm=amount))

@@ -1,0 +1,57 @@
+"""The crop models that a scenario can choose. Each is imported only when it is chosen."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any
+
+from phytomer.agents.base import LivingAgent
+from phytomer.agents.plant import Plant
+from phytomer.agents.soil.base import Soil
+from phytomer.agents.world import World
+from phytomer.environment.errors import InputError, suggest
+from phytomer.environment.management import Crop
+from phytomer.environment.parameters import Parameters
+from phytomer.environment.tables import SoilTable, Table
+
+#: Each species' module, which holds its `CropModel` under the name `MODEL`.
+SPECIES = {
+    "wheat": "phytomer.agents.wheat.model",
+    "sunflower": "phytomer.agents.sunflower.model",
+    "plant3d": "phytomer.agents.plant3d.model",
+}
+
+
+@dataclass(frozen=True)
+class CropModel:
+    """Everything that the engine knows of one model."""
+
+    #: The stages of a step, in order. `management` and `record` must be among them.
+    stages: tuple[str, ...]
+    #: Soil tables by `soil.model`; the first is the default.
+    soils: Mapping[str, type[SoilTable]]
+    #: The values that `cultivar`, `canopy` and `tillering` may take; the first of each is the default.
+    choices: Mapping[str, tuple[str, ...]]
+    plants_per_m2: float
+    #: The published parameter sets for a crop's choices. No two sets share a name.
+    parameters: Callable[[Crop], tuple[Parameters, ...]]
+    #: Make the soil and the plant, from the soil's table and the parameter sets.
+    build: Callable[[World, Any, tuple[Any, ...]], tuple[Soil, Plant]]
+    #: Every class of agent, for the diagrams.
+    agent_classes: tuple[type[LivingAgent], ...]
+    #: The length of a step, which must divide a day, from the parameter sets.
+    step_hours: Callable[[tuple[Any, ...]], float] = lambda parameters: 24.0
+    #: Top-level tables of a scenario that only this model has. One that is left out is None.
+    tables: Mapping[str, type[Table]] = field(default_factory=dict)
+    needs_weather: bool = True
+    #: The ledger's units for water, carbon and nitrogen, and the error that it allows per unit of throughput.
+    units: tuple[str, str, str] = ("mm", "g/m²", "g/m²")
+    balance_tolerance: float = 1e-9
+
+
+def crop_model(species: str) -> CropModel:
+    if species not in SPECIES:
+        raise InputError(f"unknown species {species!r}" + suggest(species, SPECIES), place="crop.species")
+    return import_module(SPECIES[species]).MODEL

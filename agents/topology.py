@@ -1,0 +1,68 @@
+"""The graph that is the plant and its soil."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+
+if TYPE_CHECKING:
+    from phytomer.agents.base import LivingAgent
+
+BEARS = "bears"
+SUCCEEDS = "succeeds"
+BRANCHES = "branches"
+TAKES_UP_FROM = "takes_up_from"
+DRAINS_TO = "drains_to"
+
+
+class Topology:
+    """Agents by address, and typed edges between them. An edge reads `source relation target`."""
+
+    def __init__(self) -> None:
+        self.graph: nx.DiGraph = nx.DiGraph()
+        self.agents: dict[str, LivingAgent] = {}
+        self._neighbours: dict[str, dict[tuple[str, bool], tuple[Any, ...]]] = {}
+
+    def add(self, agent: LivingAgent) -> None:
+        if agent.address in self.agents:
+            raise ValueError(f"two agents have the address {agent.address!r}")
+        self.agents[agent.address] = agent
+        self.graph.add_node(agent.address, kind=agent.kind)
+
+    def connect(self, source: LivingAgent, relation: str, target: LivingAgent) -> None:
+        self.graph.add_edge(source.address, target.address, relation=relation)
+        self._forget(source, target)
+
+    def disconnect(self, source: LivingAgent, target: LivingAgent) -> None:
+        self.graph.remove_edge(source.address, target.address)
+        self._forget(source, target)
+
+    def targets(self, source: LivingAgent, relation: str) -> tuple[Any, ...]:
+        """The agents that `source` has this relation to, in the order of their connection."""
+        return self._cached(source.address, relation, True)
+
+    def sources(self, relation: str, target: LivingAgent) -> tuple[Any, ...]:
+        """The agents that have this relation to `target`."""
+        return self._cached(target.address, relation, False)
+
+    def chain(self, first: LivingAgent, relation: str) -> Iterator[Any]:
+        """`first`, then each agent in turn that a single line of such edges leads to."""
+        following: tuple[Any, ...] = (first,)
+        while following:
+            yield following[0]
+            following = self.targets(following[0], relation)
+
+    def _cached(self, address: str, relation: str, outward: bool) -> tuple[Any, ...]:
+        known = self._neighbours.setdefault(address, {})
+        found = known.get((relation, outward))
+        if found is None:
+            edges = (self.graph.succ if outward else self.graph.pred)[address]
+            found = tuple(self.agents[other] for other, edge in edges.items() if edge["relation"] == relation)
+            known[relation, outward] = found
+        return found
+
+    def _forget(self, *agents: LivingAgent) -> None:
+        for agent in agents:
+            self._neighbours.pop(agent.address, None)

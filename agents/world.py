@@ -1,0 +1,85 @@
+"""What every agent can see of the simulation that it lives in."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+
+import mesa
+
+from phytomer.agents.topology import Topology
+from phytomer.environment.management import Crop
+from phytomer.environment.weather import Day
+
+if TYPE_CHECKING:
+    from phytomer.agents.base import LivingAgent
+    from phytomer.agents.life_cycle import Transition
+    from phytomer.agents.plant import Plant
+    from phytomer.agents.soil.base import Soil
+
+WATER, CARBON, NITROGEN = "water", "carbon", "nitrogen"
+
+A = TypeVar("A")
+
+
+class Books(Protocol):
+    """Where flows across the boundary of the field are booked, as they happen."""
+
+    def gain(self, substance: str, flow: str, amount: float) -> None: ...
+
+    def lose(self, substance: str, flow: str, amount: float) -> None: ...
+
+
+class World(mesa.Model):
+    """The place, the clock, the graph and the books. The scheduler's `Simulation` makes it run."""
+
+    date: dt.date
+    hour: float  # at the start of the step; always 0 in a daily model
+    step_hours: float
+    today: Day  # not set in a run that has no weather record
+    has_weather: bool
+    light_fraction: float  # what a shade lets through; `today` already allows for it
+    latitude: float
+    elevation_m: float
+    co2_ppm: float
+    annual_mean_c: float
+    annual_amplitude_c: float
+    sowing_date: dt.date
+    crop: Crop
+    tables: Mapping[str, Any]  # the scenario's tables that only this crop model has
+    topology: Topology
+    ledger: Books
+    plant: Plant
+    soil: Soil
+
+    def __init__(self, seed: int, organs: tuple[type, ...] = ()) -> None:
+        super().__init__(rng=seed)
+        self.topology = Topology()
+        self.warnings: list[str] = []
+        self.notes: list[str] = []
+        self.organ_classes = organs
+
+    def chosen(self, organ_class: type[A]) -> type[A]:
+        """The class to make an agent from: a user's subclass of `organ_class`, if one was given."""
+        for candidate in self.organ_classes:
+            if issubclass(candidate, organ_class):
+                return candidate
+        return organ_class
+
+    def warn(self, message: str) -> None:
+        """Tell the user, once, of something that makes the result doubtful."""
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def note(self, message: str) -> None:
+        """Tell the user, once, of something that was done for them."""
+        if message not in self.notes:
+            self.notes.append(message)
+
+    def born(self, agent: LivingAgent) -> None:
+        """Give a new agent its place in the graph."""
+        self.topology.add(agent)
+
+    def moved(self, agent: LivingAgent, transition: Transition) -> None:
+        """Hear that an agent has just made a transition."""

@@ -1,0 +1,63 @@
+"""CSV files that read back exactly, and whose text stays text in a spreadsheet."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from phytomer.environment.errors import InputError
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def spreadsheet_text(text: str) -> str:
+    """Text with an apostrophe in front, if a spreadsheet would take it for a formula."""
+    return "'" + text if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
+
+
+def csv_text(table: pd.DataFrame, header: bool = True) -> str:
+    """A table as CSV. Numbers keep every digit, and what is missing is empty."""
+    columns = []
+    for _, column in table.items():
+        # Most values repeat from day to day, so each distinct one is formatted once. Code -1 is a missing value.
+        codes, distinct = pd.factorize(column)
+        if column.dtype.kind == "M":
+            cells = np.datetime_as_string(distinct.to_numpy(), unit="D").tolist()
+        else:
+            cells = list(map(repr if column.dtype.kind == "f" else _cell, distinct.tolist()))
+        columns.append(np.array([*cells, ""], dtype=object)[codes].tolist())
+    lines = [",".join(map(_cell, table.columns))] if header else []
+    lines += map(",".join, zip(*columns, strict=True))
+    return "".join(line + "\n" for line in lines)
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    path.write_text(csv_text(table), encoding="utf-8", newline="")
+
+
+def read_csv(path: Path, required: tuple[str, ...] = ()) -> pd.DataFrame:
+    """A table that `write_csv` wrote."""
+    try:
+        table = pd.read_csv(
+            path, float_precision="round_trip", keep_default_na=False, na_values=[""], low_memory=False
+        )
+        for name in required:
+            if name not in table:
+                raise ValueError(f"the column {name!r} is missing")
+        if "date" in table:
+            table["date"] = np.array(table["date"], dtype="datetime64[D]").astype("datetime64[s]")
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"cannot be read as a run's table: {getattr(error, 'strerror', error)}", path
+        ) from None
+    return table
+
+
+def _cell(value: object) -> str:
+    if not isinstance(value, str):
+        value = str(value)
+    else:
+        value = spreadsheet_text(value)
+    return '"' + value.replace('"', '""') + '"' if any(mark in value for mark in ',"\n\r;\t') else value

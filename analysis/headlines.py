@@ -1,0 +1,56 @@
+"""A summary's key results in words."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+_HEADLINES = {
+    "sowing_date": ("Sown", "{}"),
+    "emergence_date": ("Emergence", "{}"),
+    "flowering_date": ("Flowering", "{}"),
+    "maturity_date": ("Maturity", "{}"),
+    "yield_g_m2": ("Yield (dry)", "{:.0f} g/m²"),
+    "biomass_g_m2": ("Biomass above ground", "{:.0f} g/m²"),
+    "biomass_n_g_m2": ("Nitrogen above ground", "{:.1f} g/m²"),
+    "grains_per_m2": ("Grains", "{:.0f} per m²"),
+    "grain_mass_mg": ("Grain mass", "{:.1f} mg"),
+    "protein_pct": ("Grain protein", "{:.1f} %"),
+    "ears_per_m2": ("Ears", "{:.0f} per m²"),
+    "oil_pct": ("Oil", "{:.1f} %"),
+    "max_lai": ("Peak leaf area index", "{:.2f}"),
+    "nodes": ("Nodes", "{}"),
+    "root_length_cm": ("Root length", "{:.0f} cm"),
+    "leaf_length_cm": ("Leaf length", "{:.0f} cm"),
+}
+
+
+def headlines(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """A label and a value with its unit, for each key result that the run has."""
+    return [
+        (label, form.format(summary[key]))
+        for key, (label, form) in _HEADLINES.items()
+        if summary.get(key) is not None
+    ]
+
+
+def description(summary: Mapping[str, Any]) -> str:
+    """The crop and its choices, as in "wheat, cultivar hartog, canopy apsim"."""
+    choices = [
+        f"{key} {summary[key]}"
+        for key in ("cultivar", "canopy", "tillering")
+        if summary.get(key, "default") != "default"
+    ]
+    return ", ".join(
+        [summary["species"], *choices] + (["synthetic weather"] if summary["weather"] == "synthetic" else [])
+    )
+
+
+def summary_text(summary: Mapping[str, Any]) -> str:
+    rows = [*headlines(summary), ("Largest balance error", f"{max(summary['balance_error'].values()):.0e}")]
+    return "\n".join(
+        [f"{summary['name']} ({description(summary)})"]
+        + [f"  {label:<24}{value}" for label, value in rows]
+        + [f"Note: {note}" for note in summary["notes"]]
+        + [f"Warning: {warning}" for warning in summary["warnings"]]
+    )

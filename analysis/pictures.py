@@ -1,0 +1,15 @@
+"""Which pictures a run folder gets: those that its records can fill."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from phytomer.analysis.season_plot import draw_season
+
+if TYPE_CHECKING:
+    from phytomer.analysis.result import Result
+
+
+def draw_pictures(result: Result, folder: Path) -> None:
+    draw_season(result, folder / "season.png")

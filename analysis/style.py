@@ -1,0 +1,73 @@
+"""One look for every picture: colours that colour-blind readers can tell apart, and plain axes."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Okabe and Ito's palette.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, GREY = PALETTE = (
+    "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#f0e442", "#777777",
+)  # fmt: skip
+CAUSE_COLOURS = {"water": BLUE, "nitrogen": ORANGE, "carbon": PURPLE, "temperature": RED, "light": GREY}
+KIND_COLOURS = {"leaf": GREEN, "tiller": SKY, "stem": SKY, "ear": ORANGE, "head": ORANGE, "root": "#8c6d46"}
+
+_STATES_BY_COLOUR = {
+    "#bbbbbb": "initialised dormant unsown",
+    "#7fd3b0": "growing expanding extending elongating vegetative",
+    GREEN: "mature expanded established branched",
+    PURPLE: "flowering",
+    YELLOW: "filling",
+    ORANGE: "senescing dying ripe dry",
+    "#8c6d46": "dead senesced aborted failed",
+    RED: "cut detaching wilted",
+    "#444444": "detached harvested",
+    BLUE: "saturated",
+    SKY: "draining",
+    "#a6c8d8": "moist",
+}
+STATE_COLOURS = {state: colour for colour, states in _STATES_BY_COLOUR.items() for state in states.split()}
+
+
+def state_colour(state: str) -> str:
+    """The one colour that a state has everywhere, also for a state that a user has added."""
+    return STATE_COLOURS.get(state) or PALETTE[sum(state.encode()) % len(PALETTE)]
+
+
+def plain(text: str) -> str:
+    """Users' text for a label, which Matplotlib must not read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def new_figure(
+    rows: int = 1, columns: int = 1, size: tuple[float, float] = (7, 4.5), **options: Any
+) -> tuple[Figure, Any]:
+    """A figure and its 2D array of axes, which no global state of Matplotlib knows about."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=size, layout=options.pop("layout", "constrained"))
+    axes = figure.subplots(rows, columns, squeeze=False, **options)
+    for one in axes.flat:
+        one.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def date_axis(axes: Axes) -> None:
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+    locator = AutoDateLocator(minticks=3, maxticks=8)
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    axes.set_xlabel("Date")
+
+
+def save_figure(figure: Figure, path: Path, dpi: int = 110) -> None:
+    import warnings
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
+        figure.savefig(path, dpi=dpi, metadata={"Software": None})

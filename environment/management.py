@@ -1,0 +1,160 @@
+"""What a grower or an experimenter does to a field."""
+
+from __future__ import annotations
+
+import datetime as dt
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from phytomer.environment.errors import InputError
+from phytomer.environment.tables import Table
+
+#: The shares of nitrate, ammonium and urea in each form of fertiliser.
+FERTILISER_FORMS = {
+    "nitrate": (1.0, 0.0, 0.0),
+    "ammonium": (0.0, 1.0, 0.0),
+    "ammonium_nitrate": (0.5, 0.5, 0.0),
+    "urea": (0.0, 0.0, 1.0),
+}
+
+
+class Event(Table):
+    """Something that is done on the morning of one day."""
+
+    date: dt.date = Field(description="the day on which it is done")
+
+
+class Irrigation(Event):
+    """Water that enters the soil with no runoff."""
+
+    amount_mm: float = Field(ge=0, le=2000, description="water applied")
+
+
+class Fertiliser(Event):
+    """Mineral nitrogen, placed in one soil layer."""
+
+    n_kg_ha: float = Field(ge=0, le=5000, description="nitrogen applied")
+    form: Literal["nitrate", "urea", "ammonium", "ammonium_nitrate"] = Field(
+        default="nitrate", description="chemical form"
+    )
+    depth_mm: float = Field(default=50, ge=0, description="depth of placement")
+
+
+class Residue(Event):
+    """Plant material that is laid on the surface."""
+
+    mass_kg_ha: float = Field(ge=0, le=200_000, description="dry mass")
+    n_kg_ha: float = Field(ge=0, le=5000, description="nitrogen in it")
+
+
+class Tillage(Event):
+    """Surface residue is mixed into the soil."""
+
+    fraction: float = Field(ge=0, le=1, description="share of the residue that is buried")
+    depth_mm: float = Field(ge=0, description="depth of mixing; 0 takes the residue off the field")
+
+
+class WaterReset(Event):
+    """Soil water is set to measured values."""
+
+    water: list[float] = Field(description="water content of each layer, mm/mm")
+
+
+class Defoliation(Event):
+    """Organs are cut, and what is cut leaves the field."""
+
+    organ: str = Field(min_length=1, description="an address such as `main/leaf5`; `*` stands for any text")
+    fraction: float = Field(default=1, ge=0, le=1, description="share of each organ that is removed")
+
+
+class Shade(Event):
+    """A screen takes away part of the sunlight."""
+
+    fraction: float = Field(ge=0, le=1, description="share of the radiation that is taken away")
+    end: dt.date | None = Field(default=None, description="last shaded day; by default the end of the run")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.end and self.end < self.date:
+            raise InputError(f"{self.end} is before the shade starts, on {self.date}", place="end")
+        return self
+
+
+#: Every kind of dated event, by its name in a scenario, in the order in which one day's are done.
+EVENTS: dict[str, type[Event]] = {
+    "water_reset": WaterReset,
+    "residue": Residue,
+    "tillage": Tillage,
+    "fertiliser": Fertiliser,
+    "irrigation": Irrigation,
+    "defoliation": Defoliation,
+    "shade": Shade,
+}
+
+
+class AutoIrrigation(Table):
+    """Irrigate a growing crop whenever the soil dries past a threshold."""
+
+    trigger_fraction: float = Field(
+        default=0.5, gt=0, le=1, description="irrigate when the share of available water falls below this"
+    )
+    depth_mm: float = Field(default=600, gt=0, description="depth over which the water is judged")
+    amount_mm: float | None = Field(
+        default=None, gt=0, le=2000, description="water each time; by default what refills that depth"
+    )
+    season_limit_mm: float | None = Field(default=None, ge=0, description="most water in the whole run")
+    start: dt.date | None = Field(default=None, description="first day; by default sowing")
+    end: dt.date | None = Field(default=None, description="last day; by default maturity")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.start and self.end and self.end < self.start:
+            raise InputError(f"{self.end} is before the start, {self.start}", place="end")
+        return self
+
+
+class SowingWindow(Table):
+    """Sow on the first day with enough recent rain, or else on the last day."""
+
+    start: dt.date = Field(description="first day on which the crop may be sown")
+    end: dt.date = Field(description="last day")
+    rain_mm: float = Field(default=25, ge=0, description="rain that is needed")
+    rain_days: int = Field(default=3, ge=1, le=60, description="days over which the rain is summed")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.end < self.start:
+            raise InputError(f"{self.end} is before the start, {self.start}", place="end")
+        return self
+
+
+class Crop(Table):
+    """What is sown, and how."""
+
+    species: str = Field(default="wheat", description="`wheat`, `sunflower` or `plant3d`")
+    cultivar: str | None = Field(
+        default=None, description="a built-in cultivar, or a cultivar file (`.toml`)"
+    )
+    canopy: str | None = Field(default=None, description="wheat's leaf model: `apsim`, `cohort` or `sirius`")
+    tillering: str | None = Field(
+        default=None, description="wheat: `default` (the leaf model's own rule) or `emergent`"
+    )
+    sowing_date: dt.date | None = Field(default=None, description="required, unless a window is given")
+    sowing_window: SowingWindow | None = Field(default=None, description="sow on rain")
+    plants_per_m2: float | None = Field(
+        default=None, ge=0.01, le=5000, description="plant density; by default the species' usual one"
+    )
+    sowing_depth_mm: float = Field(default=30, ge=0, le=500, description="depth of the seed")
+    row_spacing_mm: float = Field(default=250, gt=0, le=5000, description="distance between rows")
+    parameters: dict[str, object] = Field(default_factory=dict, description="any model parameter, by name")
+
+    @model_validator(mode="after")
+    def _sown_once(self) -> Self:
+        if self.sowing_date is None and self.sowing_window is None:
+            raise InputError(
+                "this key is required, unless [crop.sowing_window] is given", place="sowing_date"
+            )
+        if self.sowing_date and self.sowing_window:
+            raise InputError("give a sowing date or a sowing window, not both", place="sowing_window")
+        return self

@@ -1,0 +1,70 @@
+"""The base of every table in a scenario file, and plain words for what is wrong with one."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from phytomer.environment.errors import InputError, suggest
+
+
+class Table(BaseModel):
+    """A validated TOML table. A validator may raise `InputError` with `place` set to one of its keys."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_strays(cls, data: Any) -> Any:
+        for key, value in data.items() if isinstance(data, Mapping) else ():
+            if key not in cls.model_fields:
+                raise InputError("unknown key" + suggest(key, cls.model_fields), place=key)
+            if isinstance(value, bool) and "bool" not in str(cls.model_fields[key].annotation):
+                raise InputError(f"{str(value).lower()} is not a value that this key can take", place=key)
+        return data
+
+    @classmethod
+    def read(cls, data: Any, place: str = "") -> Self:
+        """Validate `data`, which stands at `place` in its file."""
+        try:
+            return cls.model_validate(data)
+        except ValidationError as errors:
+            raise _in_plain_words(errors.errors()[0], place) from None
+
+    def as_toml(self) -> dict[str, Any]:
+        """Every value that is set, defaults included."""
+        return self.model_dump(exclude_none=True)
+
+
+class SoilTable(Table):
+    """The `[soil]` table of one soil model."""
+
+    #: The kinds of management that this soil can take, by their names in a scenario.
+    management: ClassVar[frozenset[str]] = frozenset()
+
+    def check_water(self, water: list[float], place: str) -> None:
+        """Raise `InputError` unless the soil can hold these water contents."""
+
+
+def _in_plain_words(error: Mapping[str, Any], place: str) -> InputError:
+    for step in error["loc"]:
+        if isinstance(step, int):
+            place += f"[{step + 1}]"
+        elif step.isidentifier() and step not in ("str", "float", "int"):  # skip the arms of unions
+            place += f".{step}"
+    inner = error.get("ctx", {}).get("error")
+    if isinstance(inner, InputError):
+        cause = inner.cause
+        place += f".{inner.place}" if inner.place else ""
+    elif error["type"] == "missing":
+        cause = "this key is required"
+    elif error["type"].startswith("date_"):
+        cause = f"{error['input']!r} is not a date; write it as 1992-06-17"
+    elif error["type"] in ("model_type", "dict_type"):
+        cause = f"should be a table, not {error['input']!r:.60}"
+    else:
+        message = error["msg"].removeprefix("Input ").removeprefix("Value error, ")
+        cause = f"{message[0].lower()}{message[1:]}, not {error['input']!r:.60}"
+    return InputError(cause, place=place.lstrip("."))

@@ -1,0 +1,80 @@
+"""Arguments and output that several commands have in common."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from time import monotonic
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from phytomer.scheduler.scenario import Scenario
+
+ScenarioName = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A scenario file, or an example's name.")
+]
+RunFolder = Annotated[Path, typer.Argument(metavar="RUN_DIR", help="A folder that `phytomer run` wrote.")]
+OutFolder = Annotated[Path, typer.Option("-o", "--out", metavar="DIR", help="The folder to write.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Change a scenario value, as in crop.canopy=sirius. Repeatable."
+    ),
+]
+
+
+def settings_of(settings: list[str] | None) -> dict[str, Any]:
+    """The values of `--set`. A file that is named there is looked for in the working folder first."""
+    from os.path import abspath, isfile
+
+    from phytomer.scheduler.toml_files import parse_settings
+
+    values = parse_settings(settings or ())
+    for key in ("site.weather", "crop.cultivar"):
+        if isinstance(name := values.get(key), str) and "." in name and isfile(name):
+            values[key] = abspath(name)
+    return values
+
+
+def load_scenario(name: str, settings: list[str] | None = None) -> "Scenario":
+    from phytomer.examples import file_or_example
+
+    return file_or_example(name, settings_of(settings))
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """Give a function that takes the fraction done. A bar shows on a terminal once half a second has passed."""
+    started = monotonic()
+    bar: Any = None
+
+    def update(fraction: float) -> None:
+        nonlocal bar
+        if bar is None:
+            if monotonic() - started < 0.5 or not sys.stderr.isatty():
+                return
+            from rich.console import Console
+            from rich.progress import Progress
+
+            bar = Progress(console=Console(stderr=True), transient=True)
+            bar.add_task(label, total=1.0)
+            bar.start()
+        bar.update(bar.task_ids[0], completed=fraction)
+
+    try:
+        yield update
+    finally:
+        if bar is not None:
+            bar.stop()
+
+
+def print_table(table: "pd.DataFrame", index: bool = False) -> None:
+    print(
+        table.to_string(
+            index=index, na_rep="-", float_format=lambda x: f"{x:.0f}" if abs(x) >= 1000 else f"{x:.4g}"
+        )
+    )

@@ -1,0 +1,32 @@
+"""`phytomer examples`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from phytomer.commands._shared import OutFolder
+
+
+def command(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The example to copy.")] = None,
+    out: OutFolder = Path("."),
+) -> None:
+    """List the built-in examples, or copy one out to edit."""
+    from phytomer.analysis.folders import whole_file
+    from phytomer.environment.errors import InputError
+    from phytomer.examples import example_file, example_files
+
+    if name is None:
+        for known, path in example_files().items():
+            print(f"{known:<22}{path.read_text(encoding='utf-8').splitlines()[0].lstrip('# ')}")
+        return
+    source = example_file(name)
+    target = out / source.name
+    if target.exists() and not (target.is_file() and target.read_bytes() == source.read_bytes()):
+        raise InputError(
+            "this file exists and differs from the example; choose another folder with -o", target
+        )
+    with whole_file(target) as new:
+        new.write_bytes(source.read_bytes())
+    print(f"Copied to {target}; edit it, then: phytomer run {target}")

@@ -1,0 +1,28 @@
+"""`phytomer run`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from phytomer.commands._shared import OutFolder, ScenarioName, Settings, load_scenario, progress_bar
+
+
+def command(
+    scenario: ScenarioName,
+    out: OutFolder = Path("out"),
+    settings: Settings = None,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Leave out report.html.")] = False,
+) -> None:
+    """Simulate a scenario and write its run folder."""
+    from phytomer.analysis.folders import check_destination
+    from phytomer.analysis.headlines import summary_text
+    from phytomer.analysis.result import run
+
+    loaded = load_scenario(scenario, settings)
+    check_destination(out, "run")
+    with progress_bar("Simulating") as progress:
+        result = run(loaded, progress=progress)
+    result.save(out, report=not no_report)
+    print(summary_text(result.summary))
+    print(f"Written to {out}; open {out / ('season.png' if no_report else 'report.html')}")

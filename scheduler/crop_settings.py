@@ -1,0 +1,96 @@
+"""The `[crop]` table resolved: its choices, its cultivar file and its parameter sets."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from phytomer.agents.registry import SPECIES, CropModel
+from phytomer.environment.errors import InputError, suggest
+from phytomer.environment.management import Crop
+from phytomer.environment.parameters import Parameters
+from phytomer.environment.tables import Table
+from phytomer.scheduler.toml_files import read_toml
+
+CHOICES = ("cultivar", "canopy", "tillering")
+
+
+class CultivarFile(Table):
+    """A cultivar of one's own, as `phytomer calibrate` writes it."""
+
+    format: int = Field(default=1, ge=1, le=1, description="version of the file format")
+    species: str = Field(description="one of " + ", ".join(SPECIES))
+    base: str | None = Field(default=None, description="the built-in cultivar that gives every other value")
+    note: str = Field(default="", description="how the values were found")
+    parameters: dict[str, object] = Field(default_factory=dict, description="model parameters, by name")
+
+
+def with_choices(crop: Crop, model: CropModel, cultivar_file: CultivarFile | None) -> Crop:
+    """The crop with every default filled in, and a cultivar file's values under the scenario's own."""
+    values: dict[str, Any] = {"plants_per_m2": crop.plants_per_m2 or model.plants_per_m2}
+    if cultivar_file:
+        if cultivar_file.species != crop.species:
+            raise InputError(
+                f"{crop.cultivar} is a cultivar of {cultivar_file.species}", place="crop.cultivar"
+            )
+        merged = cultivar_file.parameters | crop.parameters
+        crop = crop.model_copy(update={"cultivar": cultivar_file.base, "parameters": merged})
+    for key in CHOICES:
+        chosen, known = getattr(crop, key), model.choices.get(key)
+        if not known:
+            if chosen is not None:
+                raise InputError(f"{crop.species} has no choice of {key}", place=f"crop.{key}")
+        elif chosen is None or chosen.lower() in known:
+            values[key] = (chosen or known[0]).lower()
+        else:
+            raise InputError(f"unknown {key} {chosen!r}" + suggest(chosen, known), place=f"crop.{key}")
+    return crop.model_copy(update=values)
+
+
+def read_cultivar(path: Path) -> CultivarFile:
+    try:
+        return CultivarFile.read(read_toml(path))
+    except InputError as error:
+        raise InputError(error.cause, path, error.place) from None
+
+
+def parameter_sets(crop: Crop, model: CropModel) -> tuple[Parameters, ...]:
+    """The published sets for this crop, with the scenario's own values in them."""
+    published = model.parameters(crop)
+    if not crop.parameters:
+        return published
+    names = [one.descriptions() for one in published]
+    for name in crop.parameters:
+        if not any(name in known for known in names):
+            cause = _owners(name, crop, model) or "unknown parameter" + suggest(
+                name, (n for k in names for n in k)
+            )
+            raise InputError(cause, place=f"crop.parameters.{name}")
+    return tuple(
+        one.with_values({name: value for name, value in crop.parameters.items() if name in known})
+        for one, known in zip(published, names, strict=True)
+    )
+
+
+def all_values(sets: tuple[Parameters, ...]) -> Mapping[str, Any]:
+    return {name: value for one in sets for name, value in one.values().items()}
+
+
+def _owners(name: str, crop: Crop, model: CropModel) -> str:
+    """Which other canopy or tillering has a parameter, if any does."""
+    canopies = model.choices.get("canopy", (None,))
+    others = [("canopy", {"canopy": canopy}) for canopy in canopies]
+    others += [("tillering", {"tillering": rule}) for rule in model.choices.get("tillering", ())]
+    others += [
+        ("canopy", {"canopy": c, "tillering": t})
+        for c in canopies
+        for t in model.choices.get("tillering", ())
+    ]
+    for key, change in others:
+        if name in all_values(model.parameters(crop.model_copy(update=change))):
+            owner = " with ".join(f'{k} = "{v}"' for k, v in change.items())
+            return f'this parameter belongs to {owner}, and this crop has {key} = "{getattr(crop, key)}"'
+    return ""

@@ -1,0 +1,235 @@
+"""The simulation: a Mesa model that steps one scenario."""
+
+from __future__ import annotations
+
+import datetime as dt
+import pickle
+from collections.abc import Callable, Iterable
+from copy import deepcopy
+from random import Random
+from typing import Any, Self
+
+import networkx as nx
+
+from phytomer.agents.base import LivingAgent
+from phytomer.agents.life_cycle import Transition
+from phytomer.agents.manager import Manager
+from phytomer.agents.world import World
+from phytomer.environment.errors import InputError, SimulationError, suggest
+from phytomer.environment.version import VERSION
+from phytomer.scheduler.ledger import SUBSTANCES, Ledger
+from phytomer.scheduler.recorder import Recorder
+from phytomer.scheduler.scenario import FORMAT, Scenario
+from phytomer.scheduler.season import season_of
+from phytomer.scheduler.stages import Schedule
+
+_ONE_DAY = dt.timedelta(days=1)
+#: Keys that every summary has; a model leaves at None what it does not simulate.
+_SUMMARY_KEYS = (
+    "emergence_date", "flowering_date", "maturity_date", "yield_g_m2", "biomass_g_m2", "biomass_n_g_m2",
+    "grain_n_g_m2", "grains_per_m2", "grain_mass_mg", "max_lai",
+)  # fmt: skip
+
+
+def as_date(value: str | dt.date) -> dt.date:
+    """A date from ISO text, a date or a timestamp."""
+    if isinstance(value, dt.date):
+        return value.date() if isinstance(value, dt.datetime) else value
+    try:
+        return dt.date.fromisoformat(value)
+    except (TypeError, ValueError):
+        raise InputError(f"{value!r} is not a date; write it as 1992-06-17") from None
+
+
+class Simulation(World):
+    """One scenario, stepped stage by stage.
+
+    `organs` lists subclasses to use in place of the built-in agents that they derive from. With
+    `record_organs` off, only crop totals and events are kept. `shuffle` randomises the order of agents
+    within each stage, which must not change the result.
+    """
+
+    ledger: Ledger
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        organs: Iterable[type] = (),
+        record_organs: bool = True,
+        shuffle: bool = False,
+    ) -> None:
+        super().__init__(scenario.seed, tuple(organs))
+        model, season = scenario.crop_model, season_of(scenario)
+        for organ_class in self.organ_classes:
+            if not (isinstance(organ_class, type) and issubclass(organ_class, model.agent_classes)):
+                raise InputError(
+                    f"{organ_class!r} is not a subclass of any agent of this crop", place="organs"
+                )
+        self.scenario = scenario
+        self.crop, self.tables = scenario.crop, scenario.tables
+        self.latitude, self.elevation_m, self.co2_ppm = season.latitude, season.elevation_m, season.co2_ppm
+        self.annual_mean_c, self.annual_amplitude_c = season.annual_mean_c, season.annual_amplitude_c
+        self.sowing_date = season.sowing_date
+        self.notes += season.notes
+        self.warnings += season.warnings
+        self.step_hours = model.step_hours(scenario.parameters)
+        self.date, self.hour, self.light_fraction = scenario.start, 0.0, 1.0
+        self.has_weather = bool(season.days)
+        if self.has_weather:
+            self.today = season.days[0]
+        self._season = season
+        self._steps_per_day = round(24.0 / self.step_hours)
+        self._steps_done = 0
+
+        self.ledger = Ledger()
+        self.recorder = Recorder(self, record_organs)
+        self.manager = Manager(self, scenario.auto_irrigation)
+        self.manager.plan(scenario.events)
+        self.schedule = Schedule(model.stages, Random(scenario.seed) if shuffle else None)
+        self.schedule.add(self.manager)
+        self.schedule.add(self.recorder)
+        self.soil, self.plant = model.build(self, scenario.soil, scenario.parameters)
+        self.ledger.open(self.topology.agents.values())
+
+    def __getitem__(self, address: str) -> Any:
+        agents = self.topology.agents
+        if address not in agents:
+            raise KeyError(f"no agent has the address {address!r} on {self.date}" + suggest(address, agents))
+        return agents[address]
+
+    def __contains__(self, address: object) -> bool:
+        return address in self.topology.agents
+
+    @property
+    def graph(self) -> nx.DiGraph:
+        """The plant and its soil. Nodes are addresses, and each edge has a `relation`."""
+        return self.topology.graph
+
+    @property
+    def stages(self) -> list[str]:
+        """The stages of a step, in order. Insert a name to add a stage."""
+        return self.schedule.stages
+
+    @property
+    def totals(self) -> dict[str, Any]:
+        """The last finished day's row of the daily table."""
+        return self.recorder.latest()
+
+    @property
+    def next_date(self) -> dt.date:
+        """The first day that has not begun."""
+        return self.scenario.start + _ONE_DAY * -(-self._steps_done // self._steps_per_day)
+
+    def step(self) -> None:
+        """Run one day, or one part of a day in a model with a shorter step."""
+        if not self.running:
+            return
+        day, part = divmod(self._steps_done, self._steps_per_day)
+        self.hour = part * self.step_hours
+        if not part:
+            self._start_day(day)
+        self.schedule.run()
+        self._steps_done += 1
+        if self.date == self.scenario.end and part + 1 == self._steps_per_day:
+            self.running = False
+            self.balances()
+
+    def run_until(
+        self, date: str | dt.date | None = None, progress: Callable[[float], None] | None = None
+    ) -> Self:
+        """Run to the end of that day, or of the scenario. `progress` hears the fraction done after each step."""
+        last = self.scenario.end if date is None else min(as_date(date), self.scenario.end)
+        steps = ((last - self.scenario.start).days + 1) * self._steps_per_day
+        while self.running and self._steps_done < steps:
+            self.step()
+            if progress:
+                progress(self._steps_done / steps)
+        return self
+
+    def fork(self) -> Self:
+        """An independent copy, which ends bit for bit like this one unless it is treated differently."""
+        try:
+            return pickle.loads(pickle.dumps(self, pickle.HIGHEST_PROTOCOL))
+        except (pickle.PicklingError, AttributeError):  # an organ class that was defined inside a function
+            return deepcopy(self)
+
+    def irrigate(self, amount_mm: float) -> Self:
+        """Irrigate on the next day."""
+        return self._plan("irrigation", amount_mm=amount_mm)
+
+    def fertilise(self, n_kg_ha: float, form: str = "nitrate", depth_mm: float = 50.0) -> Self:
+        """Fertilise on the next day."""
+        return self._plan("fertiliser", n_kg_ha=n_kg_ha, form=form, depth_mm=depth_mm)
+
+    def shade(self, fraction: float, until: str | dt.date | None = None) -> Self:
+        """Take away a fraction of the sunlight from the next day on."""
+        return self._plan("shade", fraction=fraction, **({"end": as_date(until)} if until else {}))
+
+    def cut(self, organ: str, fraction: float = 1.0) -> Self:
+        """Cut organs on the next day. `organ` is an address, in which `*` stands for any text."""
+        return self._plan("defoliation", organ=organ, fraction=fraction)
+
+    def balances(self) -> dict[str, dict[str, Any]]:
+        """Stocks and flows of water, carbon and nitrogen so far. Raises if they do not agree."""
+        model = self.scenario.crop_model
+        balances = self.ledger.balances(self.topology.agents.values())
+        for substance, unit in zip(SUBSTANCES, model.units, strict=True):
+            balances[substance]["unit"] = unit
+            if not (error := balances[substance]["error"]) <= model.balance_tolerance:
+                raise SimulationError(
+                    f"the {substance} balance is out by {error:.2g} of throughput on {self.date}"
+                )
+        return balances
+
+    def summary(self) -> dict[str, Any]:
+        """The contents of `summary.json`, as things stand."""
+        balances, crop = self.balances(), self.crop
+        summary = {
+            "format": FORMAT,
+            "version": VERSION,
+            "name": self.scenario.name,
+            "species": crop.species,
+            **{key: getattr(crop, key) for key in self.scenario.crop_model.choices},
+            "weather": self._season.label,
+            "sowing_date": self.sowing_date,
+            **dict.fromkeys(_SUMMARY_KEYS),
+            **self.plant.summary(),
+            "balance_error": {substance: balance["error"] for substance, balance in balances.items()},
+            "balances": balances,
+            "warnings": self.warnings + self.plant.warnings(),
+            "notes": list(self.notes),
+        }
+        return {
+            key: value.isoformat() if isinstance(value, dt.date) else value for key, value in summary.items()
+        }
+
+    def born(self, agent: LivingAgent) -> None:
+        self.topology.add(agent)
+        self.recorder.watch(agent)
+        if agent.state not in agent.life_cycle.resting:
+            self.schedule.add(agent)
+
+    def moved(self, agent: LivingAgent, transition: Transition) -> None:
+        self.recorder.log(agent, transition)
+        resting = agent.life_cycle.resting
+        if transition.target in resting:
+            self.schedule.remove(agent)
+        elif transition.source in resting:
+            self.schedule.add(agent)
+
+    def _start_day(self, index: int) -> None:
+        self.date = self.scenario.start + _ONE_DAY * index
+        self.light_fraction = light = self.manager.light_fraction(self.date)
+        if self.has_weather:
+            day = self._season.days[index]
+            self.today = day if light == 1.0 else day._replace(radiation_mj_m2=day.radiation_mj_m2 * light)
+
+    def _plan(self, kind: str, **values: Any) -> Self:
+        # The event joins the scenario, so that the saved folder of a treated fork reruns the same way.
+        if self.next_date > self.scenario.end:
+            raise InputError(f"the run ended on {self.scenario.end}; fork it at an earlier date")
+        events = [*self.scenario.data.get(kind, []), {"date": self.next_date, **values}]
+        self.scenario = self.scenario.with_values({kind: events})
+        self.manager.plan(self.scenario.events)
+        return self

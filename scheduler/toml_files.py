@@ -1,0 +1,71 @@
+"""Reading TOML files as people save them, and changing values by their dotted keys."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from phytomer.environment.errors import InputError
+from phytomer.environment.readers.text import read_text
+
+MOST_BYTES = 20_000_000
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path, most_bytes=MOST_BYTES)
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError("lists or tables are nested too deeply", path) from None
+    except ValueError as error:
+        found = re.fullmatch(r"(.*) \(at (.*)\)", str(error), re.DOTALL)
+        cause, place = found.groups() if found else (str(error), None)
+        if line := re.match(r"line (\d+)", place or ""):
+            cause += f" in {text.split(chr(10))[int(line[1]) - 1].strip()[:80]!r}"
+        raise InputError(f"this is not valid TOML: {cause[0].lower()}{cause[1:]}", path, place) from None
+
+
+def parse_value(text: str) -> Any:
+    """A value as typed on a command line: TOML where it is that, and otherwise plain text."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return text.strip()
+
+
+def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
+    """The values of `--set KEY=VALUE` options."""
+    values = {}
+    for setting in settings:
+        key, equals, text = setting.partition("=")
+        if not equals or not key.strip():
+            raise InputError("write it as KEY=VALUE, such as crop.canopy=sirius", place=f"--set {setting}")
+        values[key.strip()] = parse_value(text)
+    return values
+
+
+def set_value(data: dict[str, Any], key: str, value: Any) -> None:
+    """Set `crop.canopy` or `fertiliser.1.n_kg_ha` (lists count from 1). None removes the key."""
+    *path, last = re.sub(r"\[(\d+)\]", r".\1", key).split(".")
+    holder: Any = data
+    for step in path:
+        holder = (
+            holder.setdefault(step, {}) if isinstance(holder, dict) else holder[_index(holder, step, key)]
+        )
+    if not isinstance(holder, dict):
+        holder[_index(holder, last, key)] = value
+    elif value is None:
+        holder.pop(last, None)
+    else:
+        holder[last] = value
+
+
+def _index(holder: Any, step: str, key: str) -> int:
+    if not isinstance(holder, list):
+        raise InputError(f"{step!r} is below a plain value, which has no keys", place=key)
+    if not step.isdecimal() or not 1 <= int(step) <= len(holder):
+        raise InputError(f"{step!r} should be a position in the list, from 1 to {len(holder)}", place=key)
+    return int(step) - 1
