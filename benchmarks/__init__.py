@@ -1,0 +1,1 @@
+"""Validation against references, and timing beside the peers. Run `python -m benchmarks -h`."""
