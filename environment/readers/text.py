@@ -1,0 +1,99 @@
+"""The one place where the bytes of a user's file become text."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import stat
+from pathlib import Path
+
+from phytomer.environment.errors import InputError
+
+MOST_BYTES = 100_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SIGNATURES = {
+    b"PK\x03\x04": "a workbook or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an old Excel or Word file",
+    b"\x1f\x8b": "a gzip archive",
+    b"%PDF": "a PDF",
+    b"\x89HDF": "a NetCDF or HDF file",
+    b"CDF\x01": "a NetCDF file",
+    b"CDF\x02": "a NetCDF file",
+    b"{\\rtf": "a rich text document",
+}
+
+
+def read_bytes(path: str | os.PathLike[str], most_bytes: int = MOST_BYTES) -> bytes:
+    """A file's content. One that is too large is refused before it is read."""
+    try:
+        status = os.stat(path)
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError("this is a folder, where a file is needed", path)
+        check_size(status.st_size, path, most_bytes)
+        with Path(path).open("rb") as file:
+            content = file.read(status.st_size or most_bytes + 1)  # a pipe states no size
+    except FileNotFoundError:
+        raise InputError("there is no such file", path) from None
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}", path) from None
+    check_size(len(content), path, most_bytes)
+    return content
+
+
+def check_size(size: int, name: str | os.PathLike[str], most_bytes: int = MOST_BYTES) -> None:
+    if size > most_bytes:
+        raise InputError(f"the file is larger than the limit of {most_bytes / 1e6:g} MB", name)
+
+
+def read_text(path: str | os.PathLike[str], most_bytes: int = MOST_BYTES) -> str:
+    """A text file in any common encoding, with `\\n` at the end of its lines."""
+    return decode(read_bytes(path, most_bytes), path)
+
+
+def decode(content: bytes, name: str | os.PathLike[str]) -> str:
+    for signature, kind in _SIGNATURES.items():
+        if content.startswith(signature):
+            raise InputError(f"this is {kind}, where plain text is needed", name)
+    if encoding := _wide_encoding(content):
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            raise InputError(f"the file is {encoding.upper()} text, but damaged or cut short", name) from None
+    else:
+        text = _narrow_text(content.removeprefix(codecs.BOM_UTF8))
+    # DOS editors end a file with Ctrl-Z, and joining two files leaves a byte-order mark in the middle.
+    text = text.rstrip("\0").replace("\x1a", "").replace("\ufeff", "")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if (position := text.find("\0")) >= 0:
+        line = text.count("\n", 0, position) + 1
+        raise InputError(
+            "this is not a text file, or it is damaged: it has a zero byte", name, f"line {line}"
+        )
+    return text
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:2000]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if head[offset::2].count(0) > 0.4 * len(head) > 10 * head[1 - offset :: 2].count(0):
+            return encoding
+    return None
+
+
+def _narrow_text(content: bytes) -> str:
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError:
+        # Windows' western code page. Others agree with it on every character that a number or a key has.
+        return content.decode("cp1252", errors="replace")
