@@ -35,6 +35,7 @@ class World(mesa.Model):
     """The place, the clock, the graph and the books. The scheduler's `Simulation` makes it run."""
 
     date: dt.date
+    day_of_year: int
     hour: float  # at the start of the step; always 0 in a daily model
     step_hours: float
     today: Day  # not set in a run that has no weather record

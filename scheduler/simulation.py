@@ -74,10 +74,8 @@ class Simulation(World):
         self.notes += season.notes
         self.warnings += season.warnings
         self.step_hours = model.step_hours(scenario.parameters)
-        self.date, self.hour, self.light_fraction = scenario.start, 0.0, 1.0
+        self.hour = 0.0
         self.has_weather = bool(season.days)
-        if self.has_weather:
-            self.today = season.days[0]
         self._season = season
         self._steps_per_day = round(24.0 / self.step_hours)
         self._steps_done = 0
@@ -86,6 +84,7 @@ class Simulation(World):
         self.recorder = Recorder(self, record_organs)
         self.manager = Manager(self, scenario.auto_irrigation)
         self.manager.plan(scenario.events)
+        self._start_day(0)
         self.schedule = Schedule(model.stages, Random(scenario.seed) if shuffle else None)
         self.schedule.add(self.manager)
         self.schedule.add(self.recorder)
@@ -220,6 +219,7 @@ class Simulation(World):
 
     def _start_day(self, index: int) -> None:
         self.date = self.scenario.start + _ONE_DAY * index
+        self.day_of_year = self.date.timetuple().tm_yday
         self.light_fraction = light = self.manager.light_fraction(self.date)
         if self.has_weather:
             day = self._season.days[index]

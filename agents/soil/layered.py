@@ -1,0 +1,234 @@
+"""The layered soil profile: SoilWat's cascade through the layers, and what management does to them."""
+
+from __future__ import annotations
+
+from itertools import accumulate, pairwise
+from math import cos
+from typing import Any
+
+from phytomer.agents.life_cycle import LifeCycle, Transition
+from phytomer.agents.organ import CARBON_FRACTION
+from phytomer.agents.soil.base import Soil
+from phytomer.agents.soil.layer import KG_HA_PER_G_M2, SoilLayer
+from phytomer.agents.soil.residue import SurfaceResidue, shares_down_to
+from phytomer.agents.topology import BEARS, DRAINS_TO
+from phytomer.agents.world import CARBON, NITROGEN, WATER, World
+from phytomer.environment import management, soil_temperature, soil_water
+from phytomer.environment.soil_nitrogen import residue_cover
+from phytomer.environment.soil_profile import LayeredSoil
+
+#: The stages that come before a crop's own on this soil. Layers change state in a later `transitions` stage.
+SOIL_STAGES = ("weather", "management", "soil_water", "soil_nitrogen")
+
+
+class SoilProfile(Soil):
+    """Moves water between its layers. Its state is the stage of evaporation that the surface is in."""
+
+    life_cycle = LifeCycle(
+        Transition("drying", "wet", when="is_wet", cause="rain or irrigation wetted the surface"),
+        Transition("wet", "drying", when="is_drying", cause="the surface lost its freely evaporating water"),
+    )
+
+    def __init__(self, model: World, soil: LayeredSoil) -> None:
+        self.table = soil
+        wetness = (soil.initial.water[0] - soil.ll15[0]) / (soil.dul[0] - soil.ll15[0])
+        self.drying = soil_water.initial_drying(wetness, soil.evaporation_u_mm, soil.evaporation_cona)
+        super().__init__(model, "soil", "wet" if self.is_wet() else "drying")
+        topology, make = model.topology, model.chosen(SoilLayer)
+        tops, organic_c = accumulate(soil.thickness_mm[:-1], initial=0.0), soil.organic_c_kg_ha()
+        layers = [make(model, soil, i, top, organic_c[i]) for i, top in enumerate(tops)]
+        for upper, lower in pairwise([self, *layers]):
+            topology.connect(upper, DRAINS_TO, lower)
+        self.layers: tuple[SoilLayer, ...] = tuple(topology.chain(layers[0], DRAINS_TO))
+        self._neighbours = tuple(pairwise(self.layers))
+        start = soil.initial
+        self.residue = model.chosen(SurfaceResidue)(
+            model, start.residue_kg_ha, start.residue_n_kg_ha or 0.0, layers
+        )
+        topology.connect(self, BEARS, self.residue)
+
+        self.depth_mm = layers[-1].bottom_mm
+        self.potential_et_mm = self.evaporation_mm = self.runoff_mm = self.drainage_mm = 0.0
+        self.irrigation_mm = self.fertiliser_kg_ha = self.leached_kg_ha = 0.0
+        self._runoff_weights = soil_water.runoff_weights([layer.bottom_mm for layer in layers])
+        self._density = (
+            sum(d * t for d, t in zip(soil.bulk_density_g_cm3, soil.thickness_mm, strict=True))
+            / self.depth_mm
+        )
+        self._ll15_mm = sum(layer.ll15_mm for layer in layers)
+        self._surface_c: list[float] = []
+
+    def is_wet(self) -> bool:
+        return self.drying.first_mm < self.table.evaporation_u_mm
+
+    def is_drying(self) -> bool:
+        return not self.is_wet()
+
+    def layer_at(self, depth_mm: float) -> SoilLayer:
+        """The layer that holds a depth; below the profile, the last one."""
+        return next((layer for layer in self.layers if depth_mm <= layer.bottom_mm), self.layers[-1])
+
+    def available_water_mm(self, depth_mm: float) -> tuple[float, float]:
+        available = capacity = 0.0
+        for layer in self.layers:
+            within = min(1.0, max(0.0, (depth_mm - layer.top_mm) / layer.thickness_mm))
+            available += within * max(0.0, layer.water_mm - layer.crop_ll_mm)
+            capacity += within * (layer.dul_mm - layer.crop_ll_mm)
+        return available, capacity
+
+    def weather(self) -> None:
+        day, cover = self.model.today, self.model.plant.green_cover
+        self.potential_et_mm = soil_water.potential_et_mm(
+            day.tmin_c, day.tmax_c, day.radiation_mj_m2, self.table.albedo, cover
+        )
+        self.irrigation_mm = self.fertiliser_kg_ha = 0.0
+
+    def manage(self, event: management.Event) -> None:
+        ledger = self.model.ledger
+        match event:
+            case management.Irrigation(amount_mm=amount):
+                self.irrigation_mm += amount
+            case management.Fertiliser(n_kg_ha=amount):
+                layer, (no3, nh4, urea) = (
+                    self.layer_at(event.depth_mm),
+                    management.FERTILISER_FORMS[event.form],
+                )
+                layer.no3_kg_ha += no3 * amount
+                layer.nh4_kg_ha += nh4 * amount
+                layer.urea_kg_ha += urea * amount
+                self.fertiliser_kg_ha += amount
+                ledger.gain(NITROGEN, "fertiliser", amount / KG_HA_PER_G_M2)
+            case management.Residue():
+                mass, nitrogen = event.mass_kg_ha / KG_HA_PER_G_M2, event.n_kg_ha / KG_HA_PER_G_M2
+                self.residue.add(mass, nitrogen)
+                ledger.gain(CARBON, "residue applied", CARBON_FRACTION * mass)
+                ledger.gain(NITROGEN, "residue applied", nitrogen)
+            case management.Tillage():
+                self._till(event)
+            case management.WaterReset():
+                for layer, content in zip(self.layers, event.water, strict=True):
+                    ledger.gain(WATER, "reset to measurements", content * layer.thickness_mm - layer.water_mm)
+                    layer.water_mm = content * layer.thickness_mm
+
+    def soil_water(self) -> None:
+        """Runoff, drainage, evaporation and unsaturated flow; then the temperatures and the residue."""
+        model, soil, top = self.model, self.table, self.layers[0]
+        rain, ledger = model.today.rain_mm, model.ledger
+        litter = residue_cover(self.residue.mass_kg_ha)
+        self.runoff_mm = self._runoff(rain, litter) if rain else 0.0
+        infiltration = rain - self.runoff_mm + self.irrigation_mm
+        top.water_mm += infiltration
+        self._drain()
+        potential = soil_water.potential_soil_evaporation_mm(
+            self.potential_et_mm, model.plant.total_cover, litter
+        )
+        self.evaporation_mm, self.drying = soil_water.evaporate(
+            self.drying, infiltration, potential, max(0.0, top.water_mm - top.air_dry_mm),
+            soil.evaporation_u_mm, soil.evaporation_cona,
+        )  # fmt: skip
+        top.water_mm -= self.evaporation_mm
+        self._diffuse()
+        ledger.lose(WATER, "soil evaporation", self.evaporation_mm)
+        if rain or self.irrigation_mm:
+            ledger.gain(WATER, "rain", rain)
+            ledger.gain(WATER, "irrigation", self.irrigation_mm)
+            ledger.lose(WATER, "runoff", self.runoff_mm)
+        self._warm()
+        self.residue.decay(rain + self.irrigation_mm, potential)
+        self.advance()
+
+    def daily(self) -> dict[str, Any]:
+        water = available = no3 = nh4 = 0.0
+        for layer in self.layers:
+            water += layer.water_mm
+            no3 += layer.no3_kg_ha
+            nh4 += layer.nh4_kg_ha
+            if layer.water_mm > layer.crop_ll_mm:
+                available += layer.water_mm - layer.crop_ll_mm
+        return {
+            "soil_water_mm": water,
+            "available_water_mm": available,
+            "potential_et_mm": self.potential_et_mm,
+            "evaporation_mm": self.evaporation_mm,
+            "runoff_mm": self.runoff_mm,
+            "drainage_mm": self.drainage_mm,
+            "irrigation_mm": self.irrigation_mm,
+            "no3_kg_ha": no3,
+            "nh4_kg_ha": nh4,
+            "fertiliser_kg_ha": self.fertiliser_kg_ha,
+            "leached_n_kg_ha": self.leached_kg_ha,
+            "residue_kg_ha": self.residue.mass_kg_ha,
+        }
+
+    def _till(self, event: management.Tillage) -> None:
+        carbon, nitrogen = self.residue.take(event.fraction)
+        if event.depth_mm:
+            for layer, share in shares_down_to(event.depth_mm, self.layers):
+                layer.add_fresh(share * carbon, share * nitrogen)
+        else:
+            self.model.ledger.lose(CARBON, "residue removed", carbon / KG_HA_PER_G_M2)
+            self.model.ledger.lose(NITROGEN, "residue removed", nitrogen / KG_HA_PER_G_M2)
+
+    def _runoff(self, rain_mm: float, litter: float) -> float:
+        soil, plant = self.table, self.model.plant
+        wetness = sum(
+            weight * (layer.water_mm - layer.ll15_mm) / (layer.dul_mm - layer.ll15_mm)
+            for layer, weight in zip(self.layers, self._runoff_weights, strict=True)
+            if weight
+        )
+        cover = soil_water.sheltering_cover(plant.total_cover, plant.height_mm, litter)
+        reduction = soil.curve_number_cover_reduction * min(1.0, cover / soil.curve_number_full_cover)
+        return soil_water.runoff_mm(rain_mm, soil.curve_number - reduction, wetness)
+
+    def _drain(self) -> None:
+        for upper, lower in self._neighbours:
+            if upper.water_mm > upper.dul_mm:
+                upper.pour(
+                    soil_water.drainage_mm(upper.water_mm, upper.dul_mm, upper.sat_mm, upper.swcon), lower
+                )
+        last = self.layers[-1]
+        self.drainage_mm = soil_water.drainage_mm(last.water_mm, last.dul_mm, last.sat_mm, last.swcon)
+        self.leached_kg_ha = 0.0
+        if self.drainage_mm:
+            self.leached_kg_ha = last.pour(self.drainage_mm, None)
+            self.model.ledger.lose(WATER, "drainage", self.drainage_mm)
+            self.model.ledger.lose(NITROGEN, "leaching", self.leached_kg_ha / KG_HA_PER_G_M2)
+
+    def _diffuse(self) -> None:
+        const, slope = self.table.diffusivity_const, self.table.diffusivity_slope
+        for upper, lower in self._neighbours:
+            above, below, upper_mm, lower_mm = (
+                upper.water_mm,
+                lower.water_mm,
+                upper.thickness_mm,
+                lower.thickness_mm,
+            )
+            spare_above = above - upper.ll15_mm if above > upper.ll15_mm else 0.0
+            spare_below = below - lower.ll15_mm if below > lower.ll15_mm else 0.0
+            mean_spare = 0.5 * (spare_above / upper_mm + spare_below / lower_mm)
+            rise = soil_water.capillary_rise_mm(
+                above / upper_mm, below / lower_mm, mean_spare, upper_mm, lower_mm, const, slope
+            )
+            # No layer is drawn below its wilting point, or filled past field capacity.
+            if rise > 0.0:
+                if (flow := min(rise, spare_below, upper.dul_mm - above)) > 0.0:
+                    lower.pour(flow, upper)
+            elif (flow := min(-rise, spare_above, lower.dul_mm - below)) > 0.0:
+                upper.pour(flow, lower)
+
+    def _warm(self) -> None:
+        model, day = self.model, self.model.today
+        recent = self._surface_c or [day.tmean_c] * 5
+        surface = soil_temperature.surface_temperature_c(
+            day.tmin_c, day.tmax_c, day.radiation_mj_m2, self.table.albedo, recent[-1]
+        )
+        self._surface_c = recent = [*recent[1:], surface]
+        mean, amplitude = model.annual_mean_c, model.annual_amplitude_c
+        angle = soil_temperature.season_angle(model.day_of_year, model.latitude)
+        anomaly = sum(recent) / 5.0 - mean - 0.5 * amplitude * cos(angle)
+        water = sum([layer.water_mm for layer in self.layers])
+        damping = soil_temperature.damping_depth_mm(self._density, (water - self._ll15_mm) / self.depth_mm)
+        for layer in self.layers:
+            layer.temperature_c = soil_temperature.temperature_at_c(
+                layer.bottom_mm / damping, mean, amplitude, angle, anomaly
+            )
