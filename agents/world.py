@@ -10,6 +10,7 @@ import mesa
 
 from phytomer.agents.topology import Topology
 from phytomer.environment.management import Crop
+from phytomer.environment.site import ClimateShift
 from phytomer.environment.weather import Day
 
 if TYPE_CHECKING:
@@ -46,6 +47,7 @@ class World(mesa.Model):
     co2_ppm: float
     annual_mean_c: float
     annual_amplitude_c: float
+    climate_shift: ClimateShift  # `today` and `co2_ppm` already allow for it
     sowing_date: dt.date
     crop: Crop
     tables: Mapping[str, Any]  # the scenario's tables that only this crop model has

@@ -19,6 +19,7 @@ _KIND_LABELS = {"leaf": "leaves", "tiller": "stems", "ear": "ears", "head": "hea
 
 def by_day(organs: pd.DataFrame, column: str, group: str, days: pd.Series) -> pd.DataFrame:
     """A column summed per m² of ground: a row for each day, and a column for each group."""
+    organs = organs[organs["count_per_m2"] > 0]  # a part that is counted in a larger organ has no count
     amounts = (organs[column] * organs["count_per_m2"]).groupby([organs["date"], organs[group]]).sum()
     return amounts.unstack(fill_value=0.0).reindex(days, fill_value=0.0)
 

@@ -70,7 +70,7 @@ class Simulation(World):
         self.crop, self.tables = scenario.crop, scenario.tables
         self.latitude, self.elevation_m, self.co2_ppm = season.latitude, season.elevation_m, season.co2_ppm
         self.annual_mean_c, self.annual_amplitude_c = season.annual_mean_c, season.annual_amplitude_c
-        self.sowing_date = season.sowing_date
+        self.sowing_date, self.climate_shift = season.sowing_date, scenario.climate_shift
         self.notes += season.notes
         self.warnings += season.warnings
         self.step_hours = model.step_hours(scenario.parameters)
