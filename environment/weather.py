@@ -71,6 +71,8 @@ class Weather:
     faults: Mapping[int, str] = field(default_factory=dict)
     files: tuple[str, ...] = ()
     origins: np.ndarray | None = None
+    #: The files' `format`, and the column and unit that each series was read from.
+    read_as: Mapping[str, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.series["tmin_c"])

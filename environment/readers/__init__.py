@@ -1,49 +1,64 @@
-"""Readers of the files that users bring."""
+"""Readers of the files that users bring. A file's format is recognised by its content, never by its name."""
 
 from __future__ import annotations
 
-import datetime as dt
-import re
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Iterable, Sequence
+from os import PathLike
 
-import numpy as np
+from phytomer.environment.errors import InputError
+from phytomer.environment.readers.cabo import is_cabo, read_cabo
+from phytomer.environment.readers.dates import check_order
+from phytomer.environment.readers.dssat_weather import is_dssat_weather, read_dssat_weather
+from phytomer.environment.readers.text import check_size, read_bytes
+from phytomer.environment.readers.weather_rows import MOST_YEARS, Rows, as_record
+from phytomer.environment.readers.weather_table import NoWeatherTable, power_json_as_table, read_table
+from phytomer.environment.readers.weather_units import radiation_unit_named
+from phytomer.environment.readers.workbooks import pages
+from phytomer.environment.weather import Weather
 
-from phytomer.environment.readers.text import read_text
-from phytomer.environment.weather import OPTIONAL, REQUIRED, Weather
+__all__ = ["read_weather", "read_weather_bytes"]
 
-_MET = {"radn": "radiation_mj_m2", "maxt": "tmax_c", "mint": "tmin_c", "rain": "rain_mm"}
+_MOST_ROWS = 2 * 366 * MOST_YEARS  # files may overlap
 
 
 def read_weather(
-    paths: Sequence[Path], *, date_order: str | None = None, radiation_unit: str | None = None
+    paths: Sequence[str | PathLike[str]], *, date_order: str | None = None, radiation_unit: str | None = None
 ) -> Weather:
-    """One record from APSIM or CSV files."""
-    days: dict[dt.date, dict[str, str]] = {}
-    stated: dict[str, float] = {}
-    for path in paths:
-        header: list[str] = []
-        for line in read_text(path).lower().split("\n"):
-            line = line.partition("!")[0].strip()
-            if found := re.match(r"(\w+)\s*=\s*(-?[\d.]+)", line):
-                stated[found[1]] = float(found[2])
-            elif line and "=" not in line and line[0] not in "[(":
-                cells = line.split("," if "," in line else None)
-                if not header:
-                    header = [_MET.get(cell, cell) for cell in cells]
-                    continue
-                row = dict(zip(header, cells, strict=False))
-                if "date" in row:
-                    days[dt.date.fromisoformat(row["date"])] = row
+    """One record from one or more files. The options settle what the files leave open."""
+    if not paths:
+        raise InputError("no weather file is named")
+    return _read(((read_bytes(path), str(path)) for path in paths), date_order, radiation_unit)
+
+
+def read_weather_bytes(
+    content: bytes, name: str, *, date_order: str | None = None, radiation_unit: str | None = None
+) -> Weather:
+    """The same for a file that is in memory. `name` stands for it in messages."""
+    check_size(len(content), name)
+    return _read([(content, name)], date_order, radiation_unit)
+
+
+def _read(files: Iterable[tuple[bytes, str]], date_order: str | None, radiation_unit: str | None) -> Weather:
+    check_order(date_order)
+    unit = radiation_unit_named(radiation_unit)
+    read: list[Rows] = []
+    for content, file in files:
+        sheets, refusals = pages(content, file), []
+        for name, text in sheets:
+            if text.lstrip().startswith("{"):
+                text = power_json_as_table(text, name)
+            try:
+                if is_dssat_weather(text):
+                    read.append(read_dssat_weather(text, name, unit))
+                elif is_cabo(text):
+                    read.append(read_cabo(text, name, unit))
                 else:
-                    days[dt.date(int(row["year"]), 1, 1) + dt.timedelta(int(row["day"]) - 1)] = row
-    start = min(days)
-    rows = [days.get(start + dt.timedelta(i), {}) for i in range((max(days) - start).days + 1)]
-    series = {
-        name: np.array([float(row.get(name) or "nan") for row in rows])
-        for name in (*REQUIRED, *OPTIONAL)
-        if name in header
-    }
-    return Weather(
-        str(paths[0]), start, series, stated.get("latitude"), None, stated.get("tav"), stated.get("amp")
-    )
+                    read.append(read_table(text, name, date_order, unit))
+            except NoWeatherTable as error:
+                refusals.append(error)
+        if len(refusals) == len(sheets):
+            nearest = max(refusals, key=lambda error: error.place is not None)
+            raise InputError(nearest.cause, nearest.file, nearest.place)
+        if sum(len(rows.days) for rows in read) > _MOST_ROWS:
+            raise InputError(f"the files hold more than the limit of {MOST_YEARS} years of weather", file)
+    return as_record(read)

@@ -10,6 +10,8 @@ from pathlib import Path
 from phytomer.environment.errors import InputError
 
 MOST_BYTES = 100_000_000
+MOST_LINES = 400_000
+_LONGEST_LINE = 50_000
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -78,6 +80,17 @@ def decode(content: bytes, name: str | os.PathLike[str]) -> str:
             "this is not a text file, or it is damaged: it has a zero byte", name, f"line {line}"
         )
     return text
+
+
+def lines_of(text: str, name: str) -> list[str]:
+    """The lines of a table, within the limits on its size."""
+    if text.count("\n") > MOST_LINES:
+        raise InputError(f"the file has more than the limit of {MOST_LINES:,} lines", name)
+    lines = text.split("\n")
+    if len(longest := max(lines, key=len)) > _LONGEST_LINE:
+        cause = f"the line is longer than the limit of {_LONGEST_LINE:,} characters"
+        raise InputError(cause, name, f"line {lines.index(longest) + 1}")
+    return lines
 
 
 def _wide_encoding(content: bytes) -> str | None:
