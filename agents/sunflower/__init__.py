@@ -1,0 +1,1 @@
+"""Sunflower, after SUNFLO (Casadebaig et al. 2011)."""

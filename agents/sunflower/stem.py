@@ -1,0 +1,94 @@
+"""The stem, its phytomers and the head. SUNFLO has no such organs: none of them acts on growth or yield."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from phytomer.agents.life_cycle import LifeCycle, Transition, from_any
+from phytomer.agents.organ import FieldOrgan
+from phytomer.agents.sunflower import equations, phases
+from phytomer.agents.sunflower.leaf import DEAD, GROWING, INITIALISED, MATURE
+from phytomer.agents.world import World
+
+if TYPE_CHECKING:
+    from phytomer.agents.sunflower.shoot import Shoot
+
+ELONGATING, RIPE = "elongating", "ripe"
+
+
+class _Follower(FieldOrgan):
+    """An organ whose states follow the plant's phases."""
+
+    def plant_flowers(self) -> bool:
+        return self.model.plant.state in (phases.FLOWERING, phases.FILLING, phases.MATURE)
+
+    def plant_fills(self) -> bool:
+        return self.model.plant.state in (phases.FILLING, phases.MATURE)
+
+    def plant_is_mature(self) -> bool:
+        return self.model.plant.state == phases.MATURE
+
+    def plant_has_failed(self) -> bool:
+        return self.model.plant.state == phases.FAILED
+
+
+class Stem(_Follower):
+    """The one axis of the plant. It holds the mass of all the internodes and petioles."""
+
+    kind = "tiller"
+    life_cycle = LifeCycle(
+        Transition(phases.VEGETATIVE, phases.FLOWERING, when="plant_flowers", cause="its head opened"),
+        Transition(phases.FLOWERING, RIPE, when="plant_is_mature", cause="its grain matured"),
+        *from_any(
+            (phases.VEGETATIVE, phases.FLOWERING), DEAD, when="plant_has_failed", cause="the crop failed"
+        ),
+    )
+
+
+class Head(_Follower):
+    """The capitulum. Its grain and oil are known only at maturity."""
+
+    kind = "head"
+    grain_g = 0.0
+    oil_pct: float | None = None
+    life_cycle = LifeCycle(
+        Transition(GROWING, phases.FLOWERING, when="plant_flowers", cause="its first florets opened"),
+        Transition(phases.FLOWERING, phases.FILLING, when="plant_fills", cause="flowering ended"),
+        Transition(phases.FILLING, RIPE, when="plant_is_mature", cause="its grain matured"),
+        *from_any((GROWING, phases.FLOWERING), DEAD, when="plant_has_failed", cause="the crop failed"),
+    )
+
+
+class Phytomer(FieldOrgan):
+    """A node, its leaf and the internode below it, which elongates while that leaf grows fastest."""
+
+    kind = "phytomer"
+    life_cycle = LifeCycle(
+        Transition(INITIALISED, ELONGATING, when="has_appeared", cause="its leaf left the bud"),
+        Transition(ELONGATING, MATURE, when="is_elongated", cause="its internode stopped growing"),
+        *from_any((INITIALISED, ELONGATING), DEAD, when="is_abandoned", cause="the crop ended"),
+        resting=[INITIALISED, MATURE, DEAD],
+    )
+
+    def __init__(self, model: World, stem: Stem, rank: int, shoot: Shoot) -> None:
+        super().__init__(model, f"main/phytomer{rank}", stem, stem.count_per_m2, rank)
+        self.shoot = shoot
+        self.initiation_tt = equations.leaf_initiation_tt(rank, shoot.species)
+        self.elongated = 0.0  # from 0 to 1
+
+    def has_appeared(self) -> bool:
+        return self.shoot.leaf_tt >= self.initiation_tt
+
+    def is_elongated(self) -> bool:
+        return self.elongated >= 1.0
+
+    def is_abandoned(self) -> bool:
+        return self.shoot.ended
+
+    def expansion(self) -> None:
+        shoot, species = self.shoot, self.shoot.species
+        elongated = min(1.0, 0.5 * species.leaf_slope * (shoot.leaf_tt - self.initiation_tt))
+        self.length_mm += species.internode_mm * shoot.water_factor * (elongated - self.elongated)
+        self.elongated = elongated
+        self.limited_by = "water" if shoot.water_factor < 0.95 and elongated < 1.0 else ""
+        self.advance()

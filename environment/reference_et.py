@@ -1,0 +1,80 @@
+"""Reference evapotranspiration by the FAO Penman-Monteith method. Equations are those of Allen et al. 1998."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import exp, sqrt
+
+from phytomer.environment.astronomy import extraterrestrial_radiation_mj_m2
+from phytomer.environment.weather import Day
+
+_USUAL_WIND_M_S = 2.0  # what FAO-56 advises where wind is not measured
+_ALBEDO = 0.23
+_STEFAN_BOLTZMANN = 4.903e-9  # MJ/K⁴/m²/d
+_HUMIDITY = {
+    "vapour_pressure_hpa": "the recorded vapour pressure",
+    "dew_point_c": "the recorded dew point",
+    "relative_humidity_pct": "the recorded relative humidity",
+}
+
+
+def reference_et_mm(day: Day, latitude: float, elevation_m: float) -> float:
+    """A day's evapotranspiration from well-watered grass (equation 6). Wind is taken to be that at 2 m."""
+    mean_c = day.tmean_c
+    wind = _USUAL_WIND_M_S if day.wind_m_s is None else day.wind_m_s
+    saturated = 0.5 * (_saturation_kpa(day.tmin_c) + _saturation_kpa(day.tmax_c))
+    vapour = min(saturated, _vapour_pressure_kpa(day, saturated))
+    slope = 4098.0 * _saturation_kpa(mean_c) / (mean_c + 237.3) ** 2
+    psychrometric = 0.665e-3 * 101.3 * (1.0 - 0.0065 * elevation_m / 293.0) ** 5.26
+    radiative = 0.408 * slope * _net_radiation_mj_m2(day, vapour, latitude, elevation_m)
+    aerodynamic = psychrometric * 900.0 / (mean_c + 273.0) * wind * (saturated - vapour)
+    return max(0.0, (radiative + aerodynamic) / (slope + psychrometric * (1.0 + 0.34 * wind)))
+
+
+def recorded_or_estimated_mm(
+    day: Day, latitude: float, elevation_m: float, note: Callable[[str], None]
+) -> float:
+    """The weather's own value, or else FAO-56's, of which `note` is told."""
+    if day.et0_mm is not None:
+        return max(0.0, day.et0_mm)
+    note(_method_in_words(day))
+    return reference_et_mm(day, latitude, elevation_m)
+
+
+def _method_in_words(day: Day) -> str:
+    humidity = next(
+        (words for name, words in _HUMIDITY.items() if getattr(day, name) is not None),
+        "the minimum temperature as the dew point",
+    )
+    wind = f"a wind of {_USUAL_WIND_M_S:g} m/s" if day.wind_m_s is None else "the recorded wind"
+    return (
+        "Where the weather has no reference evapotranspiration, it was worked out by FAO-56 Penman-Monteith, "
+        f"with {humidity} and {wind}."
+    )
+
+
+def _saturation_kpa(temperature_c: float) -> float:
+    """Equation 11."""
+    return 0.6108 * exp(17.27 * temperature_c / (temperature_c + 237.3))
+
+
+def _vapour_pressure_kpa(day: Day, saturated_kpa: float) -> float:
+    """From the best measure that the day has (equations 14, 19 and 48)."""
+    if day.vapour_pressure_hpa is not None:
+        return 0.1 * day.vapour_pressure_hpa
+    if day.dew_point_c is not None:
+        return _saturation_kpa(day.dew_point_c)
+    if day.relative_humidity_pct is not None:
+        return 0.01 * day.relative_humidity_pct * saturated_kpa
+    return _saturation_kpa(day.tmin_c)
+
+
+def _net_radiation_mj_m2(day: Day, vapour_kpa: float, latitude: float, elevation_m: float) -> float:
+    """Equations 37 to 40."""
+    top = extraterrestrial_radiation_mj_m2(day.date.timetuple().tm_yday, latitude)
+    clear_sky = (0.75 + 2e-5 * elevation_m) * top
+    # Below 0.3, as in polar night, equation 39 would have the ground gain long-wave radiation.
+    clearness = min(1.0, max(0.3, day.radiation_mj_m2 / max(clear_sky, 1e-9)))
+    emitted = 0.5 * _STEFAN_BOLTZMANN * ((day.tmin_c + 273.16) ** 4 + (day.tmax_c + 273.16) ** 4)
+    long_wave = emitted * (0.34 - 0.14 * sqrt(vapour_kpa)) * (1.35 * clearness - 0.35)
+    return (1.0 - _ALBEDO) * day.radiation_mj_m2 - long_wave
