@@ -1,4 +1,4 @@
-"""Reference evapotranspiration by the FAO Penman-Monteith method. Equations are those of Allen et al. 1998."""
+"""Reference evapotranspiration by the FAO Penman-Monteith method (Allen et al. 1998)."""
 
 from __future__ import annotations
 

@@ -75,10 +75,8 @@ class SunfloSoil(SoilTable):
         for name, wilting, capacity, density in horizons:
             if wilting >= capacity:
                 relation = "above" if wilting > capacity else "equal to"
-                raise InputError(
-                    f"in the {name}, the wilting point ({wilting:g}) is {relation} field_capacity_pct ({capacity:g})",
-                    place="wilting_point_pct",
-                )
+                cause = f"the wilting point ({wilting:g}) is {relation} field_capacity_pct ({capacity:g})"
+                raise InputError(f"in the {name}, {cause}", place="wilting_point_pct")
             if capacity < 1.0:
                 cause = f"in the {name}, {capacity:g} looks like a fraction; give a percentage, such as 19.7"
                 raise InputError(cause, place="field_capacity_pct")

@@ -91,7 +91,7 @@ class Reservoir(SoilUnit):
 
 
 class ThreeLayerSoil(Soil):
-    """Every flow of a day is worked out from the soil as it stands after the rain, and applied in the evening."""
+    """A day's flows are worked out from the soil as it stands after the rain, and applied in the evening."""
 
     life_cycle = LifeCycle(
         Transition("drying", "wet", when="is_wet", cause="rain or irrigation wetted the surface"),

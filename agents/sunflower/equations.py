@@ -61,25 +61,30 @@ def potential_rue(tt: float, genotype: Genotype, species: Species) -> float:
 
 
 def water_factor(ftsw: float, response: float) -> float:
-    """2 / (1 + exp(response × FTSW)) − 1, for the fraction of transpirable soil water (Casadebaig et al. 2008)."""
+    """2 / (1 + exp(response × FTSW)) − 1 (Casadebaig et al. 2008)."""
     return tanh(-0.5 * response * ftsw)
 
 
 def light_factor(par_per_leaf_area_mj_m2: float) -> float:
-    """On expansion, by the PAR that a square metre of leaf intercepts (Rey 2003). Above 1 in an open canopy."""
+    """On expansion, by the PAR that 1 m² of leaf intercepts (Rey 2003). It is above 1 in an open canopy."""
     return max(0.0, 2.5 * (-0.139 + 1.128 * logistic((par_per_leaf_area_mj_m2 - 4.134) / 2.093)))
 
 
-def diluted_n_kg_ha(biomass_g_m2: float, n_pct: float, dilution: float, start_g_m2: float) -> float:
-    """The nitrogen in a crop that lies on a dilution curve (Debaeke et al. 2012)."""
-    return 0.1 * biomass_g_m2 * n_pct * (0.01 * max(biomass_g_m2, start_g_m2)) ** -dilution
+def critical_n_kg_ha(biomass_g_m2: float, species: Species) -> float:
+    """The least nitrogen with which a crop of this size grows at full speed (Debaeke et al. 2012)."""
+    tonnes = 0.01 * max(biomass_g_m2, species.dilution_start_g_m2)
+    return 0.1 * biomass_g_m2 * species.critical_n_pct * tonnes**-species.critical_n_dilution
+
+
+def maximum_n_kg_ha(biomass_g_m2: float, species: Species) -> float:
+    """The nitrogen beyond which active uptake stops (Debaeke et al. 2012)."""
+    tonnes = 0.01 * max(biomass_g_m2, species.dilution_start_g_m2)
+    return 0.1 * biomass_g_m2 * species.maximum_n_pct * tonnes**-species.maximum_n_dilution
 
 
 def nutrition_index(n_kg_ha: float, biomass_g_m2: float, species: Species) -> float:
     """The crop's nitrogen over the critical amount (Lemaire and Meynard 1997). 1 while there is no crop."""
-    critical = diluted_n_kg_ha(
-        biomass_g_m2, species.critical_n_pct, species.critical_n_dilution, species.dilution_start_g_m2
-    )
+    critical = critical_n_kg_ha(biomass_g_m2, species)
     return min(_HIGHEST_NUTRITION_INDEX, n_kg_ha / critical) if critical > 0.0 else 1.0
 
 

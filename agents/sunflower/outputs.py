@@ -54,7 +54,8 @@ def daily(plant: SunflowerPlant) -> dict[str, Any]:
         "n_factor_photosynthesis": today.n_factor_photosynthesis,
         "n_factor_expansion": nitrogen,
         "temperature_factor_photosynthesis": today.temperature_factor_photosynthesis,
-        "light_factor_expansion": light,
+        "light_factor_expansion": min(1.0, light),
+        "light_gain_expansion": max(1.0, light),
         "tmean_c": today.tmean_c,
     }
 
@@ -71,8 +72,8 @@ def summary(plant: SunflowerPlant) -> dict[str, Any]:
             harvest_index=plant.harvest.harvest_index,
             oil_pct=head.oil_pct,
             oil_yield_g_m2=0.01 * (head.oil_pct or 0.0) * grain,
-            biomass_g_m2=plant.biomass_g_m2,
-            biomass_n_g_m2=plant.n_g_m2,
+            biomass_g_m2=plant.ripe_g_m2[0],
+            biomass_n_g_m2=plant.ripe_g_m2[1],
         )
     emerged = dates.get(phases.VEGETATIVE)
     values["germination_days"] = (emerged - plant.model.sowing_date).days if emerged else None

@@ -63,7 +63,8 @@ class Genotype(Parameters):
             first, second = getattr(self, earlier), getattr(self, later)
             if second <= first:
                 raise _refuse(
-                    later, f"the stages are out of order: {second:g} °Cd is not after {earlier}, {first:g} °Cd")
+                    later,
+                    f"the stages are out of order: {second:g} °Cd is not after {earlier}, {first:g} °Cd")
         if self.largest_leaf_rank > self.final_leaf_number:
             raise _refuse(
                 "largest_leaf_rank",
@@ -80,7 +81,8 @@ class Species(Parameters):
     germination_tt: float = parameter(
         86.2, "°Cd", "thermal time from sowing to germination", bounds=(1, 500), source=_SUNFLO)
     hypocotyl_tt_per_mm: float = parameter(
-        1.19, "°Cd/mm", "thermal time for the shoot to rise 1 mm", bounds=(0, 10), source="Villalobos et al. 1996")
+        1.19, "°Cd/mm", "thermal time for the shoot to rise 1 mm",
+        bounds=(0, 10), source="Villalobos et al. 1996")
     drought_hastening: float = parameter(
         0.1, "", "extra thermal time of a crop whose stomata are shut", bounds=(0, 1), source=_THESIS)
 
@@ -95,7 +97,8 @@ class Species(Parameters):
         0.01379, "1/°Cd", "slope of the logistics of expansion and senescence",
         bounds=(0.003, 0.05), source=_THESIS)
     leaf_life_base_tt: float = parameter(
-        153.0, "°Cd", "shortest time from half expansion to half senescence", bounds=(50, 2000), source=_THESIS)
+        153.0, "°Cd", "shortest time from half expansion to half senescence",
+        bounds=(50, 2000), source=_THESIS)
     leaf_life_extra_tt: float = parameter(
         851.33, "°Cd", "further life of the largest leaf", bounds=(0, 3000), source=_THESIS)
     leaf_life_width: float = parameter(

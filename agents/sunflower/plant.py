@@ -13,8 +13,16 @@ from phytomer.agents.sunflower import equations, outputs
 from phytomer.agents.sunflower.harvest import Harvest, harvest
 from phytomer.agents.sunflower.parameters import Genotype, Species
 from phytomer.agents.sunflower.phases import (
-    BUDDING, FAILED, FILLING, FLOWERING, GERMINATING, GREEN, MATURE, UNSOWN, VEGETATIVE,
-)  # fmt: skip
+    BUDDING,
+    FAILED,
+    FILLING,
+    FLOWERING,
+    GERMINATING,
+    GREEN,
+    MATURE,
+    UNSOWN,
+    VEGETATIVE,
+)
 from phytomer.agents.sunflower.roots import RootSystem
 from phytomer.agents.sunflower.season import CropDay
 from phytomer.agents.sunflower.shoot import Shoot
@@ -43,6 +51,7 @@ class SunflowerPlant(Plant):
         self.plants_per_m2 = model.crop.plants_per_m2 or 0.0
         self.shoot: Shoot | None = None
         self.harvest: Harvest | None = None
+        self.ripe_g_m2 = (0.0, 0.0)  # biomass and its nitrogen at maturity
         self.dates: dict[str, dt.date] = {}  # on which each phase began
         self.days: list[CropDay] = []  # from emergence to maturity
         self.today = CropDay(UNSOWN, 0.0, 0.0, 0.0)
@@ -99,7 +108,8 @@ class SunflowerPlant(Plant):
         day, roots, species = self.model.today, self.roots, self.species
         ftsw, reference_et = roots.transpirable_fraction(), roots.reference_et_mm()
         if not self.shoot or self.state not in GREEN:
-            self.today = CropDay(self.state, ftsw, reference_et, day.tmean_c)
+            nutrition = self.today.nutrition_index
+            self.today = CropDay(self.state, ftsw, reference_et, day.tmean_c, nutrition_index=nutrition)
             return
         response = self.genotype.transpiration_response
         for_transpiration = equations.water_factor(ftsw, response)
@@ -107,9 +117,7 @@ class SunflowerPlant(Plant):
         warmth = species.temperature_response.at(day.tmean_c)
         demand = species.crop_coefficient * reference_et * self.green_cover
         held_n = KG_HA_PER_G_M2 * self.n_g_m2
-        most_n = equations.diluted_n_kg_ha(
-            self._earlier_biomass_g_m2, species.maximum_n_pct, species.maximum_n_dilution, species.dilution_start_g_m2
-        )  # fmt: skip
+        most_n = equations.maximum_n_kg_ha(self._earlier_biomass_g_m2, species)
         transpiration, n_uptake = roots.take_up(demand * for_transpiration, actively=held_n <= most_n)
         degrees = self._day_tt - self._hastening_tt
         roots.hear_growth(self.growth_g_m2 / degrees if degrees else 0.0)
@@ -212,7 +220,8 @@ class SunflowerPlant(Plant):
             self.harvest = harvest(self.days, self.genotype, self.plants_per_m2)
             grain_g = self.harvest.harvest_index * self.biomass_g_m2 / self.plants_per_m2
             shoot.fill_head(grain_g, [shoot.stem, *shoot.living], 1.0)
-            shoot.head.grain_g, shoot.head.oil_pct = min(grain_g, shoot.head.mass_g), self.harvest.oil_pct
+            shoot.head.grain_g, shoot.head.oil_pct = grain_g, self.harvest.oil_pct
+            self.ripe_g_m2 = self.biomass_g_m2, self.n_g_m2
         shoot.end()
         self.roots.end()
         self.roots.hear_growth(0.0)

@@ -92,7 +92,8 @@ class RootSystem:
             root.advance()
 
     def bottom_mm(self, root: SunflowerRoot) -> float:
-        return root.layer.bottom_mm
+        """As deep as a segment can grow."""
+        return min(root.layer.bottom_mm, self.limit_mm)
 
     def end(self) -> None:
         for root in self.segments:

@@ -65,7 +65,7 @@ class Shoot:
             self.leaves_appeared = len(self.leaves) - len(self.in_bud)
 
     def set_factors(self, water: float, nitrogen: float, light: float) -> None:
-        """Bright light raises a leaf's potential; shade is a loss from it. So is the time that drought takes."""
+        """Bright light raises a leaf's potential. Shade is a loss from it, as is time lost to hastening."""
         self.water_factor, self.n_factor = water * self.pace, nitrogen
         self.shade_factor, self.light_gain = min(1.0, light), max(1.0, light)
 
@@ -120,7 +120,5 @@ class Shoot:
         self.ended = True
         for organ in (*self.living, *self.phytomers):
             organ.advance()
+            organ.limited_by = ""
         self.living, self.in_bud = [], []
-        for organ in (self.stem, self.head, *self.phytomers):
-            if organ:
-                organ.limited_by = ""
