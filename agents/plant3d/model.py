@@ -1,0 +1,34 @@
+"""The 3D plant's registration with the engine."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from phytomer.agents.plant3d.organs import Internode, Leaf, LeafSegment, RootSegment, Tiller
+from phytomer.agents.plant3d.parameters import CarbonParameters, ShapeParameters, WaterParameters
+from phytomer.agents.plant3d.plant import Plant3D
+from phytomer.agents.plant3d.soil import SoilBox, SoilCell
+from phytomer.agents.registry import CropModel
+from phytomer.agents.world import World
+from phytomer.environment.hourly_air import Air, DrySpell
+from phytomer.environment.van_genuchten import RichardsSoil
+
+
+def _build(model: World, table: RichardsSoil, parameters: tuple[Any, ...]) -> tuple[SoilBox, Plant3D]:
+    soil = model.chosen(SoilBox)(model, table)
+    return soil, model.chosen(Plant3D)(model, soil, *parameters)
+
+
+MODEL = CropModel(
+    stages=("weather", "management", "emergence", "water", "carbon", "growth", "development", "record"),
+    soils={"richards": RichardsSoil},
+    choices={},
+    plants_per_m2=1e4 / 36.0,  # the paper's 3 × 12 cm
+    parameters=lambda crop: (ShapeParameters(), WaterParameters(), CarbonParameters()),
+    build=_build,
+    agent_classes=(Plant3D, Tiller, Internode, Leaf, LeafSegment, RootSegment, SoilBox, SoilCell),
+    step_hours=lambda parameters: parameters[0].step_minutes / 60.0,
+    tables={"air": Air, "dry_spell": DrySpell},
+    needs_weather=False,
+    balance_tolerance=1e-6,
+)

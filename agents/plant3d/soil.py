@@ -1,0 +1,218 @@
+"""The box of soil around one plant, and its cells."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from phytomer.agents.life_cycle import LifeCycle, Transition
+from phytomer.agents.soil.base import Soil, SoilUnit
+from phytomer.agents.topology import BEARS, DRAINS_TO
+from phytomer.agents.world import WATER, World
+from phytomer.environment.errors import InputError
+from phytomer.environment.hourly_air import DrySpell
+from phytomer.environment.management import Event, Irrigation
+from phytomer.environment.richards import SoilWater, box_grid
+from phytomer.environment.van_genuchten import RichardsSoil
+
+SATURATED, DRAINING, MOIST, DRY, WILTED = STATES = "saturated", "draining", "moist", "dry", "wilted"
+HELD, FLOWING = "held", "flowing"
+#: The heads that part one state from the next: near saturation, field capacity, 0.1 MPa and the wilting point.
+THRESHOLDS_CM = _NEAR_SATURATION, _FIELD_CAPACITY, _DRY, _WILTING_POINT = -1.0, -100.0, -1000.0, -15_000.0
+MOST_CELLS = 100_000
+
+
+class SoilCell(SoilUnit):
+    """One cell, as a view onto its box's arrays. Its water is in mm over the whole box, so cells add up."""
+
+    kind = "cell"
+    life_cycle = LifeCycle(
+        Transition(SATURATED, DRAINING, when="is_drier", cause="air entered its pores"),
+        Transition(DRAINING, MOIST, when="is_drier", cause="its head fell below -100 cm"),
+        Transition(MOIST, DRY, when="is_drier", cause="its head fell below -1000 cm"),
+        Transition(DRY, WILTED, when="is_drier", cause="it dried to the wilting point"),
+        Transition(WILTED, DRY, when="is_wetter", cause="it was wetted above the wilting point"),
+        Transition(DRY, MOIST, when="is_wetter", cause="its head rose above -1000 cm"),
+        Transition(MOIST, DRAINING, when="is_wetter", cause="its head rose above -100 cm"),
+        Transition(DRAINING, SATURATED, when="is_wetter", cause="its pores filled"),
+    )
+    no3_kg_ha = nh4_kg_ha = 0.0
+
+    def __init__(self, model: World, box: SoilBox, row: int) -> None:
+        super().__init__(model, f"soil/{row + 1}", STATES[box.dryness[row]])
+        self.box, self.row = box, row
+        layer_mm, layer = 10.0 * box.grid.cell_cm[2], row // box.columns
+        self.top_mm, self.bottom_mm = layer * layer_mm, (layer + 1) * layer_mm
+
+    @property
+    def head_cm(self) -> float:
+        return self.box.water.head_cm.item(self.row)
+
+    @property
+    def water_mm(self) -> float:  # type: ignore[override]
+        return self.box.water.water.item(self.row) * self.box.cell_mm
+
+    @property
+    def available_fraction(self) -> float:  # type: ignore[override]
+        box = self.box
+        return min(max((box.water.water.item(self.row) - box.wilting_water) / box.usable_water, 0.0), 1.0)
+
+    @property
+    def uptake_mm(self) -> float:  # type: ignore[override]
+        return self.box.uptake_today_cm3.item(self.row) * self.box.mm_per_cm3
+
+    def is_drier(self) -> bool:
+        return self.box.dryness.item(self.row) > STATES.index(self.state)
+
+    def is_wetter(self) -> bool:
+        return self.box.dryness.item(self.row) < STATES.index(self.state)
+
+    def stocks(self) -> tuple[float, float, float]:
+        return self.water_mm, 0.0, 0.0
+
+
+class SoilBox(Soil):
+    """The ground that one plant of the crop has. Roots that leave at one side come back in at the other."""
+
+    life_cycle = LifeCycle(
+        Transition(HELD, FLOWING, when="is_in_spell", cause="the dry spell began"),
+        Transition(FLOWING, HELD, when="is_held", cause="the dry spell ended"),
+    )
+
+    def __init__(self, model: World, table: RichardsSoil) -> None:
+        self.spell: DrySpell | None = model.tables["dry_spell"]
+        super().__init__(model, "soil", HELD if self.spell and self.spell.hold_soil else FLOWING)
+        if self.spell and self.spell.soil_water is not None:
+            table.check_water([self.spell.soil_water], "dry_spell.soil_water")
+        self.plants_per_m2 = model.crop.plants_per_m2 or 1.0
+        row_cm = 0.1 * model.crop.row_spacing_mm
+        size_cm = 1e4 / self.plants_per_m2 / row_cm, row_cm, table.depth_cm
+        nx, ny, nz = (
+            max(round(size / table.cell_cm), least) for size, least in zip(size_cm, (1, 1, 2), strict=True)
+        )
+        if nx * ny * nz > MOST_CELLS:
+            box = " × ".join(f"{size:.3g}" for size in size_cm)
+            cause = (
+                f"one plant's {box} cm of soil would be {nx * ny * nz} cells, and the most is {MOST_CELLS}"
+            )
+            raise InputError(f"{cause}; take larger cells", place="soil.cell_cm")
+        self.grid, self.columns, self.depth_cm = box_grid(size_cm, (nx, ny, nz)), nx * ny, table.depth_cm
+        self.curves, self.area_cm2 = table.curves, size_cm[0] * size_cm[1]
+        self.cell_cm3 = float(np.prod(self.grid.cell_cm))
+        self.mm_per_cm3 = 10.0 / self.area_cm2
+        self.cell_mm = self.cell_cm3 * self.mm_per_cm3
+        self.wilting_water = float(self.curves.water(_WILTING_POINT))
+        self.usable_water = float(self.curves.water(_FIELD_CAPACITY)) - self.wilting_water
+
+        self._initial_heads_cm = self._equilibrium(table.initial_water)
+        self.water = SoilWater(self.grid, self.curves, self._initial_heads_cm)
+        self.pond_cm = 0.0  # rain and irrigation that have not soaked in yet
+        self.uptake_today_cm3 = np.zeros(nx * ny * nz)
+        self._today_mm = dict.fromkeys(("irrigation", "drainage"), 0.0)
+        self.dryness = self._dryness()
+        self.cells = [model.chosen(SoilCell)(model, self, row) for row in range(nx * ny * nz)]
+        for cell in self.cells[: self.columns]:
+            model.topology.connect(self, BEARS, cell)
+        for cell, below in zip(self.cells, self.cells[self.columns :], strict=False):
+            model.topology.connect(cell, DRAINS_TO, below)
+
+    def is_in_spell(self) -> bool:
+        return bool(self.spell and self.spell.covers((self.model.date - self.model.sowing_date).days))
+
+    def is_held(self) -> bool:
+        return bool(self.spell and self.spell.hold_soil and not self.is_in_spell())
+
+    def weather(self) -> None:
+        model, spell = self.model, self.spell
+        if not model.hour:
+            self.uptake_today_cm3[:] = 0.0
+            self._today_mm = dict.fromkeys(self._today_mm, 0.0)
+            self.advance()
+            starts = spell and (model.date - model.sowing_date).days == spell.start_day
+            if spell and starts and spell.soil_water is not None:
+                self._reset(self._equilibrium(spell.soil_water))
+        if model.has_weather and not self.is_in_spell():
+            self._pour("rain", model.today.rain_mm * model.step_hours / 24.0)
+
+    def entered(self, state: str) -> None:
+        if state == HELD:
+            self.model.ledger.lose(WATER, "runoff", 10.0 * self.pond_cm)
+            self.pond_cm = 0.0
+            self._reset(self._initial_heads_cm)
+
+    def manage(self, event: Event) -> None:
+        assert isinstance(event, Irrigation)
+        self._pour("irrigation", event.amount_mm)
+        self._today_mm["irrigation"] += event.amount_mm
+        if self.state == HELD:
+            self.model.warn(
+                "Irrigation outside the dry spell changed nothing, as the soil is held at its initial water; "
+                "set dry_spell.hold_soil = false."
+            )
+
+    def flow(self, days: float, uptake_cm3_d: np.ndarray) -> int:
+        """Let water move while roots take it from each cell. Returns -1, or the cell at which that failed."""
+        ledger = self.model.ledger
+        if self.state == HELD:
+            ledger.gain(WATER, "replenished", float(uptake_cm3_d.sum()) * days * self.mm_per_cm3)
+        else:
+            passage = self.water.advance(days, uptake_cm3_d, max(self.pond_cm, 0.0) / days)
+            if passage.failed_cell >= 0:
+                return passage.failed_cell
+            self.pond_cm -= passage.infiltration / self.area_cm2
+            ledger.lose(WATER, "drainage", passage.drainage * self.mm_per_cm3)
+            self._today_mm["drainage"] += passage.drainage * self.mm_per_cm3
+        self.uptake_today_cm3 += uptake_cm3_d * days
+        return -1
+
+    def development(self) -> None:
+        earlier, self.dryness = self.dryness, self._dryness()
+        for row in np.flatnonzero(self.dryness != earlier).tolist():
+            self.cells[row].advance()
+
+    def cells_at(self, points_cm: np.ndarray) -> np.ndarray:
+        """The cell around each point. The seed is in the middle of the box."""
+        (nx, ny, nz), (dx, dy, dz) = self.grid.shape, self.grid.cell_cm
+        x = np.floor(points_cm[:, 0] / dx + 0.5 * nx).astype(np.int64) % nx
+        y = np.floor(points_cm[:, 1] / dy + 0.5 * ny).astype(np.int64) % ny
+        return x + nx * (y + ny * np.clip(-points_cm[:, 2] / dz, 0, nz - 1).astype(np.int64))
+
+    def available_water_mm(self, depth_mm: float) -> tuple[float, float]:
+        share = (
+            np.clip((0.1 * depth_mm + self.grid.z_cm) / self.grid.cell_cm[2] + 0.5, 0.0, 1.0) * self.cell_mm
+        )
+        available = float(np.sum(share * np.maximum(self.water.water - self.wilting_water, 0.0)))
+        return available + 10.0 * self.pond_cm, float(share.sum()) * self.usable_water
+
+    def stocks(self) -> tuple[float, float, float]:
+        return 10.0 * self.pond_cm, 0.0, 0.0
+
+    def daily(self) -> dict[str, Any]:
+        return {
+            "soil_water_mm": float(self.water.water.sum()) * self.cell_mm,
+            "available_water_mm": self.available_water_mm(10.0 * self.depth_cm)[0],
+            "ponded_mm": round(max(10.0 * self.pond_cm, 0.0), 9),
+            **{f"{name}_mm": float(amount) for name, amount in self._today_mm.items()},
+        }
+
+    def _dryness(self) -> np.ndarray:
+        return np.searchsorted(np.negative(THRESHOLDS_CM), -self.water.head_cm)
+
+    def _equilibrium(self, middle_water: float | None) -> np.ndarray:
+        middle_cm = _FIELD_CAPACITY if middle_water is None else self.curves.head_cm(middle_water)
+        return middle_cm - self.grid.z_cm - 0.5 * self.depth_cm
+
+    def _pour(self, source: str, amount_mm: float) -> None:
+        self.model.ledger.gain(WATER, source, amount_mm)
+        if self.state == HELD:
+            self.model.ledger.lose(WATER, "runoff", amount_mm)
+        else:
+            self.pond_cm += 0.1 * amount_mm
+
+    def _reset(self, heads_cm: np.ndarray) -> None:
+        ledger = self.model.ledger
+        ledger.gain(
+            WATER, "reset", float(np.sum(self.curves.water(heads_cm) - self.water.water)) * self.cell_mm
+        )
+        self.water.set_heads(heads_cm)
