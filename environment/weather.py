@@ -106,7 +106,7 @@ class Weather:
         return list(map(Day, self.dates[first:stop].tolist(), *columns)), notes
 
     def filled(self, first: int, stop: int) -> tuple[Weather, list[str]]:
-        """A copy in which the gaps between two indices are filled as far as they can be, and what was done."""
+        """A copy with the gaps between two indices filled where they can be, and what was done."""
         if not self.incomplete[first:stop].any():
             return self, []
         sound = {name: np.where(self.unsound, np.nan, self.series[name]) for name in REQUIRED}

@@ -69,7 +69,7 @@ def fill(
 def _nearest_year(values: np.ndarray, a: int, b: int) -> int | None:
     for years in range(1, _FARTHEST_YEARS + 1):
         for shift in (-round(365.25 * years), round(365.25 * years)):
-            if a + shift >= 0 and b + shift <= len(values):
-                if not np.isnan(values[a + shift : b + shift]).any():
-                    return shift
+            inside = a + shift >= 0 and b + shift <= len(values)
+            if inside and not np.isnan(values[a + shift : b + shift]).any():
+                return shift
     return None

@@ -42,7 +42,8 @@ def is_cabo(text: str) -> bool:
 
 def read_cabo(text: str, name: str, radiation_unit: Unit | None) -> Rows:
     site: list[str] = []
-    rows, lines, faults = [], [], {}
+    rows: list[list[str]] = []
+    lines, faults = [], {}
     for number, line in enumerate(lines_of(text, name), 1):
         words = _words(line)
         if not words or words[0] == _STATUS or words == site:  # a status line rates the next line's values

@@ -23,6 +23,7 @@ _MONTHS = tuple(
         "aug|aou|ago", "se[pt]", "o[ckut]t", "nov", "d[ei][cz]",
     )
 )  # fmt: skip
+_ISO = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _TIME = re.compile(r"[T ,]\s*\d\d?:\d\d.*|\.0+$|Z$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _FILLERS = ("st", "nd", "rd", "th", "of", "de", "er")
@@ -104,9 +105,8 @@ def _with_century(years: np.ndarray) -> np.ndarray:
 
 
 def _meanings(cell: str) -> dict[str, _Parts]:
-    if len(cell) == 10 and cell[4] == cell[7] == "-" and cell.isascii():
-        if (digits := cell.replace("-", "", 2)).isdigit():
-            return {"plain": (int(digits[:4]), int(digits[4:6]), int(digits[6:]))}
+    if _ISO.fullmatch(cell):
+        return {"plain": (int(cell[:4]), int(cell[5:7]) or -1, int(cell[8:]))}
     if len(cell) > 50:
         return {}
     text = _TIME.sub("", cell) if ":" in cell or cell.count(".") < 2 else cell

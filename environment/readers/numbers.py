@@ -25,9 +25,9 @@ def is_missing(cell: str) -> bool:
 
 
 def read_numbers(columns: Sequence[Sequence[str]]) -> list[tuple[np.ndarray, dict[int, str]]]:
-    """Each column's values, with NaN for what is missing or unreadable, and the reasons for the latter by row.
+    """Each column's values, with NaN for what is missing or unreadable, and why, for the latter, by row.
 
-    Whether 1,234 is about one or about a thousand is settled by the rest of its column, or else of the table.
+    Whether 1,234 is near one or near a thousand is settled by the rest of its column, or else of the table.
     """
     spellings = [{cell: cell.translate(_SIGNS).lower() for cell in set(column)} for column in columns]
     marks = [_decimal_marks(spelling.values()) for spelling in spellings]
@@ -51,9 +51,10 @@ def _decimal_marks(texts: Iterable[str]) -> set[str]:
     marks = set()
     for text in texts:
         for mark in ".,":
-            if mark not in marks and mark in text and not _EITHER_WAY.fullmatch(text):
-                if _PLAIN.fullmatch(text) or _GROUPED[mark].fullmatch(text):
-                    marks.add(mark)
+            if mark in marks or mark not in text or _EITHER_WAY.fullmatch(text):
+                continue
+            if _PLAIN.fullmatch(text) or _GROUPED[mark].fullmatch(text):
+                marks.add(mark)
     return marks
 
 

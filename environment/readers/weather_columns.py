@@ -79,8 +79,8 @@ _NAMES = {
     "month": "months?|mon|mo|mm|mth|mois|monat|maand|mes|mese",
     "day_of_year": "doy|dayofyear|dayofyr|julian(day|date)?|jday|yday|jourj(ulien)?|dayn(o|um|umber)|ddd|jd",
     "day": "day(ofmonth)?|dy|dd|dom|jour|tag|dag|dia|giorno",
-    "tmin_c": f"{_TEMP}(minimum|minimale|minima|mini|min|low)|(minimum|min|lowest|low){_TEMP}?|tm?n|tmmn|tnk",
-    "tmax_c": f"{_TEMP}(maximum|maximale|maxima|maxi|max|high)|(maximum|max|highest|high){_TEMP}?|tm?x|tmmx|txk",
+    "tmin_c": f"{_TEMP}(min(i|ima|imale|imum)?|low)|(minimum|min|lowest|low){_TEMP}?|tm?n|tmmn",
+    "tmax_c": f"{_TEMP}(max(i|ima|imale|imum)?|high)|(maximum|max|highest|high){_TEMP}?|tm?x|tmmx",
     "radiation_mj_m2": (
         "(incoming)?(global)?(solar|sol|shortwave|sw|s)?(ir)?"
         "(radiation|radiance|radiacion|radiacao|radiazione|radn|rad|exposure)(solar|global)?"

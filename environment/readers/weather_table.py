@@ -102,10 +102,10 @@ def _columns(sheet: Sheet) -> dict[str, tuple[int, Heading]]:
         if (heading := recognise(title)) is None:
             continue
         other = columns.setdefault(heading.quantity, (index, heading))[0]
-        if heading.quantity in REQUIRED and _is_curt(title) == _is_curt(sheet.header[other]):
-            if sheet.column(index) != sheet.column(other):
-                cause = f"both {sheet.header[other]!r} and {title!r} could be the {_WORDS[heading.quantity]}"
-                raise InputError(f"{cause}; remove or rename one", sheet.name, place)
+        rivals = other != index and _is_curt(title) == _is_curt(sheet.header[other])
+        if rivals and heading.quantity in REQUIRED and sheet.column(index) != sheet.column(other):
+            cause = f"both {sheet.header[other]!r} and {title!r} could be the {_WORDS[heading.quantity]}"
+            raise InputError(f"{cause}; remove or rename one", sheet.name, place)
     lacking = [quantity for quantity in REQUIRED if quantity not in columns]
     if len(lacking) > 2:
         cause = "no weather is found: it is not a DSSAT or CABO file, and no line names columns such as"
@@ -163,7 +163,7 @@ def _days(
         days, cells = _dates_in_parts(sheet, columns)
     faults = {}
     for row in np.flatnonzero(days == 0).tolist():
-        # Totals and remarks under a table have words for a date, and rows that only wait for one have no values.
+        # Totals and remarks under a table have words, or nothing, for a date.
         if re.match(r"\W*\d", cells[row]) or not days.any():
             february = re.search(r"\b0?2\W30\b|\b30\W0?2\b|0230$", cells[row])
             faults[row] = f"{cells[row][:40]!r} is not a date" + (

@@ -1,0 +1,102 @@
+"""APSIM's documents as one kind of tree, whether they are XML (`.soils`, `.apsim`) or JSON (`.apsimx`)."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from math import isfinite
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element, ParseError
+
+from phytomer.environment.errors import InputError
+
+_MISSING = 999_999  # APSIM's marker
+
+
+@dataclass
+class Node:
+    """A part of a document. Kinds and the names of fields are in lower case."""
+
+    kind: str
+    name: str
+    fields: dict[str, Any] = field(default_factory=dict)
+    children: list[Node] = field(default_factory=list)
+
+    def walk(self) -> Iterator[Node]:
+        stack = [self]
+        while stack:
+            yield (node := stack.pop())
+            stack += node.children[::-1]
+
+    def number(self, name: str) -> float | None:
+        return _number(self.fields.get(name), name)
+
+    def numbers(self, name: str) -> list[float | None]:
+        values = self.fields.get(name)
+        return [_number(value, name) for value in values] if isinstance(values, list) else []
+
+    def option(self, name: str, choices: tuple[str, ...]) -> str | None:
+        """One of `choices`, which a document gives by its name or by its position."""
+        value = self.fields.get(name)
+        text = re.sub("[^a-z0-9]", "", str(value).lower())
+        if value is None or not text:
+            return None
+        for position, choice in enumerate(choices):
+            if text == str(position) or choice in text or (len(text) > 3 and choice.startswith(text)):
+                return choice
+        raise InputError(f"{name} is {str(value)[:30]!r}, which is not one of {', '.join(choices)}")
+
+
+def read_document(text: str, path: Path) -> Node:
+    from defusedxml.ElementTree import fromstring
+
+    try:
+        if text.lstrip().startswith("{"):
+            return _from_json(json.loads(text))
+        return _from_xml(fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text)))
+    except json.JSONDecodeError as error:
+        raise InputError(f"this is not valid JSON: {error.msg}", path, f"line {error.lineno}") from None
+    except (ParseError, ValueError) as error:
+        raise InputError(f"this is not a valid APSIM document: {error}", path) from None
+    except RecursionError:
+        raise InputError("the document is nested too deeply", path) from None
+
+
+def _number(value: Any, name: str) -> float | None:
+    if value is None or value == "":
+        return None
+    try:
+        number = float(value.replace(",", ".") if isinstance(value, str) else value)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} has {str(value)[:30]!r}, which is not a number") from None
+    return number if isfinite(number) and abs(number) < _MISSING else None
+
+
+def _from_json(data: dict[str, Any]) -> Node:
+    fields = {key.lower(): value for key, value in data.items()}
+    kind = str(fields.get("$type", "")).partition(",")[0].rpartition(".")[2].lower()
+    children = fields.pop("children", None)
+    parts = [child for child in children if isinstance(child, dict)] if isinstance(children, list) else []
+    enabled = [_from_json(part) for part in parts if part.get("Enabled", True)]
+    return Node(kind, str(fields.get("name") or ""), fields, enabled)
+
+
+def _from_xml(element: Element) -> Node:
+    node = Node(element.tag.lower(), element.get("name") or element.findtext("Name") or "")
+    for child in element:
+        tag = child.tag.lower()
+        if tag == "layer":  # before APSIM 7.4, values were listed layer by layer
+            for value in child:
+                node.fields.setdefault(f"{value.tag.lower()}units", value.get("units"))
+                if isinstance(values := node.fields.setdefault(value.tag.lower(), []), list):
+                    values.append((value.text or "").strip())
+        elif not len(child):
+            node.fields[tag] = (child.text or "").strip()
+        elif child[0].tag in ("double", "string"):
+            node.fields[tag] = [(value.text or "").strip() for value in child]
+        else:
+            node.children.append(_from_xml(child))
+    return node

@@ -1,0 +1,107 @@
+"""DSSAT's files of measurements: `A` for the season's results, and `T` for time courses."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from collections import defaultdict
+from typing import NamedTuple
+
+from phytomer.analysis.importing.dssat_experiment import Experiment, day_of
+from phytomer.analysis.importing.imported import Account
+from phytomer.environment.readers.dssat import Row, read_blocks
+from phytomer.environment.readers.text import read_text
+
+#: Our name for each of the codes in DSSAT's DATA.CDE that we simulate, and the factor to our unit.
+_RESULTS = {
+    "HWAM": ("yield_g_m2", 0.1),
+    "HWAH": ("yield_g_m2", 0.1),
+    "CWAM": ("biomass_g_m2", 0.1),
+    "CNAM": ("biomass_n_g_m2", 0.1),
+    "GNAM": ("grain_n_g_m2", 0.1),
+    "H#AM": ("grains_per_m2", 1.0),
+    "HWUM": ("grain_mass_mg", 1000.0),
+    "T#AM": ("ears_per_m2", 1.0),
+    "LAIX": ("max_lai", 1.0),
+    "GL%M": ("oil_pct", 1.0),
+    "EDAP": ("emergence_das", 1.0),
+    "ADAP": ("flowering_das", 1.0),
+    "MDAP": ("maturity_das", 1.0),
+}
+_STAGES = {"EDAT": "emergence_das", "ADAT": "flowering_das", "MDAT": "maturity_das"}
+_COURSES = {
+    "LAID": ("lai", 1.0),
+    "CWAD": ("biomass_g_m2", 0.1),
+    "GWAD": ("yield_g_m2", 0.1),
+    "HWAD": ("yield_g_m2", 0.1),
+    "SWAD": ("stem_g_m2", 0.1),
+    "CNAD": ("biomass_n_g_m2", 0.1),
+    "GNAD": ("grain_n_g_m2", 0.1),
+    "G#AD": ("grains_per_m2", 1.0),
+    "H#AD": ("grains_per_m2", 1.0),
+    "T#AD": ("shoots_per_m2", 1.0),
+    "L#SD": ("leaf_number", 1.0),
+    "RDPD": ("root_depth_mm", 1000.0),
+    "SWTD": ("soil_water_mm", 1.0),
+}
+_HEAVIEST_GRAIN_G = 1.0
+
+
+class Measurement(NamedTuple):
+    variable: str
+    observed: float
+    date: dt.date | None
+    code: str
+
+
+def measured_rows(experiment: Experiment, account: Account) -> dict[int, list[Row]]:
+    """The rows of the A and T files, by the number of their treatment."""
+    by_treatment = defaultdict(list)
+    path = experiment.path
+    for letter, what in (("A", "the season's results"), ("T", "time courses")):
+        crops = re.escape(path.suffix[1:3]) if re.fullmatch(r"\.\w\wx", path.suffix.lower()) else "(WH|SU)"
+        stem = re.escape(path.name.partition(".")[0])
+        files = experiment.files(rf"{stem}\.{crops}{letter}", "")
+        if not files:
+            account.left_out.append(f"Measurements of {what}: no {letter} file is beside the experiment.")
+        for block in read_blocks(read_text(files[0]), str(files[0])) if files else ():
+            for row in block.rows if block.columns[:1] in (["TRNO"], ["TRT"]) else ():
+                by_treatment[int(row.number(block.columns[0]) or 0)].append(row)
+    return by_treatment
+
+
+def measurements(rows: list[Row], sowing: dt.date, unused: set[str]) -> list[Measurement]:
+    """One treatment's measurements in our terms. Codes that have no counterpart are added to `unused`."""
+    found = []
+    for row in rows:
+        codes = [code for code in list(row.cells)[1:] if code != "DATE" and row.text(code)]
+        in_course = "DATE" in row.cells and row.file.upper().endswith("T")
+        day = _day(row, "DATE", sowing) if in_course else None
+        known, taken = _COURSES if in_course else _RESULTS, set()
+        for code in sorted(codes, key=lambda code: code == "HWAH"):
+            if code in _STAGES and not in_course:
+                stage = _day(row, code, sowing)
+                variable, value = _STAGES[code], None if stage is None else float((stage - sowing).days)
+            elif code in known and (day or not in_course):
+                (variable, factor), value = known[code], row.number(code)
+                if code == "HWUM" and value and value > _HEAVIEST_GRAIN_G:  # some files have it in mg already
+                    factor = 1.0
+                value = None if value is None else round(value * factor, 6)
+            else:
+                unused.add(code)
+                continue
+            if value is not None and value >= 0 and variable not in taken:
+                found.append(Measurement(variable, value, day, code))
+                taken.add(variable)
+    return found
+
+
+def _day(row: Row, column: str, sowing: dt.date) -> dt.date | None:
+    """A date, or a bare day of the year, which is the first such day from sowing on."""
+    number = row.number(column)
+    if number is None or number <= 0:
+        return None
+    if number > 366:
+        return day_of(row, column, sowing)
+    days = (dt.date(year, 1, 1) + dt.timedelta(int(number) - 1) for year in (sowing.year, sowing.year + 1))
+    return next(day for day in days if day >= sowing)

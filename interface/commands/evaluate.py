@@ -1,0 +1,37 @@
+"""`phytomer evaluate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from phytomer.commands._shared import OutFolder, Settings, print_table, progress_bar, settings_of
+from phytomer.commands._weather_options import DateOrder
+
+
+def command(
+    observed: Annotated[
+        Path, typer.Argument(metavar="OBSERVED.csv", help="Rows of scenario,variable,observed[,date].")
+    ],
+    out: OutFolder = Path("evaluation"),
+    settings: Settings = None,
+    date_order: DateOrder = None,
+) -> None:
+    """Run scenarios and compare them with measurements."""
+    from phytomer.analysis.evaluation import evaluate
+    from phytomer.analysis.folders import check_destination
+    from phytomer.analysis.observations import read_observations
+
+    observations = read_observations(observed, settings_of(settings), date_order=date_order)
+    check_destination(out, "evaluation")
+    with progress_bar("Simulating") as progress:
+        evaluation = evaluate(observations, progress=progress)
+    evaluation.save(out)
+    table = evaluation.statistics()
+    table["variable"] += table.pop("dated").map({True: " (dated)", False: ""})
+    print_table(table.rename(columns={"mean_observed": "mean observed", "rmse": "RMSE", "nse": "NSE"}))
+    for note in observations.notes:
+        print(f"Note: {note}")
+    for warning in evaluation.warnings:
+        print(f"Warning: {warning}")
+    print(f"Written to {out}; open {out / 'one_to_one.png'}")

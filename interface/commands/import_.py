@@ -1,0 +1,48 @@
+"""`phytomer import`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from phytomer.commands._shared import OutFolder
+from phytomer.commands._weather_options import FillGaps
+
+
+def command(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="EXPERIMENT", help="A DSSAT experiment (.WHX, .SUX), or APSIM soils (.soils, .apsimx)."
+        ),
+    ],
+    out: OutFolder = Path("imported"),
+    look_in: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="DIR", help="DSSAT: another folder of weather or soils. Repeatable."),
+    ] = None,
+    cultivar: Annotated[
+        str | None, typer.Option(metavar="NAME", help="DSSAT: use this cultivar, and not the nearest one.")
+    ] = None,
+    fill_gaps: FillGaps = False,
+    soil: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="APSIM: only the soils that have this in their names.")
+    ] = None,
+    crop: Annotated[
+        str, typer.Option(metavar="NAME", help="APSIM: the crop whose LL, KL and XF are taken.")
+    ] = "wheat",
+) -> None:
+    """Turn another model's files into scenarios, one per treatment."""
+    from phytomer.analysis.folders import check_destination
+    from phytomer.analysis.importing import import_file
+
+    check_destination(out, "import")
+    imported = import_file(
+        file, look_in=look_in or (), cultivar=cultivar, fill_gaps=fill_gaps, soil=soil, crop=crop.lower()
+    )
+    imported.save(out)
+    print(imported.text(), end="")
+    if "observed.csv" in imported.files:
+        print(f"Written to {out}; next: phytomer evaluate {out / 'observed.csv'}")
+    else:
+        print(f"Written to {out}")
