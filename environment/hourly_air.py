@@ -47,11 +47,11 @@ class DrySpell(Table):
 
     start_day: int = Field(ge=0, le=1000, description="age of the plant in days at its start")
     days: int = Field(default=7, ge=1, le=1000, description="how long it lasts")
-    soil_water: float | None = Field(
+    soil_head_cm: float | None = Field(
         default=None,
-        gt=0,
-        lt=1,
-        description="water content at mid-depth, to which the soil is set at its start",
+        ge=-50_000,
+        le=0,
+        description="pressure head at mid-depth, to which its start sets the soil",
     )
     hold_soil: bool = Field(
         default=True, description="before and after it, keep the soil at its initial water, as the paper does"

@@ -11,8 +11,6 @@ from pydantic import Field, model_validator
 from phytomer.environment.errors import InputError, suggest
 from phytomer.environment.tables import SoilTable
 
-DRIEST_HEAD_CM = -100_000.0
-
 
 class Curves(NamedTuple):
     """A soil's water retention and conductivity (van Genuchten 1980, Mualem 1976)."""
@@ -41,9 +39,8 @@ class Curves(NamedTuple):
         return (water - self.residual_water) / (self.saturated_water - self.residual_water)
 
 
-#: The soil of Giraud et al. (2023), from its authors' script, and the three of Schnepf et al. (2020).
+#: The benchmark soils of Schnepf et al. (2020).
 PRESETS = {
-    "giraud": Curves(0.059, 0.45, 0.00644, 1.503, 1.0),
     "sand": Curves(0.045, 0.43, 0.15, 3.0, 1000.0),
     "loam": Curves(0.08, 0.43, 0.04, 1.6, 50.0),
     "clay": Curves(0.1, 0.4, 0.01, 1.1, 10.0),
@@ -57,7 +54,7 @@ class RichardsSoil(SoilTable):
 
     model: Literal["richards"] = Field(default="richards", description="the 3D Richards equation")
     preset: str = Field(
-        default="giraud", description="gives the curves that are left out: " + ", ".join(PRESETS)
+        default="loam", description="gives the curves that are left out: " + ", ".join(PRESETS)
     )
     residual_water: float = Field(
         ge=0, lt=1, description="van Genuchten's θr, cm³/cm³; by default the preset's"
@@ -68,9 +65,11 @@ class RichardsSoil(SoilTable):
     ks_cm_d: float = Field(ge=1e-3, le=1e4, description="saturated conductivity; by default the preset's")
     depth_cm: float = Field(default=60, ge=5, le=500, description="depth of the box, which drains freely")
     cell_cm: float = Field(default=1, ge=0.1, le=50, description="edge of a cell, as nearly as fits the box")
-    initial_water: float | None = Field(
-        default=None,
-        description="water content at mid-depth, the rest being in equilibrium; by default that at -100 cm",
+    initial_head_cm: float = Field(
+        default=-100,
+        ge=-50_000,
+        le=0,
+        description="pressure head at mid-depth, the rest being in equilibrium",
     )
 
     @model_validator(mode="before")
@@ -78,7 +77,7 @@ class RichardsSoil(SoilTable):
     def _from_preset(cls, data: Any) -> Any:
         if not isinstance(data, Mapping):
             return data
-        name = str(data.get("preset", "giraud")).lower()
+        name = str(data.get("preset", "loam")).lower()
         if name not in PRESETS:
             raise InputError(f"unknown preset {name!r}" + suggest(name, PRESETS), place="preset")
         return {**PRESETS[name]._asdict(), **data}
@@ -89,17 +88,8 @@ class RichardsSoil(SoilTable):
             raise InputError(
                 f"should be above residual_water, {self.residual_water:g}", place="saturated_water"
             )
-        if self.initial_water is not None:
-            self.check_water([self.initial_water], "initial_water")
         return self
 
     @property
     def curves(self) -> Curves:
         return Curves(self.residual_water, self.saturated_water, self.alpha_per_cm, self.n, self.ks_cm_d)
-
-    def check_water(self, water: list[float], place: str) -> None:
-        driest = self.curves.water(DRIEST_HEAD_CM)
-        for value in water:
-            if not driest < value <= self.saturated_water:
-                cause = f"this soil holds from {driest:.3f} to {self.saturated_water:g}, not {value:g}"
-                raise InputError(cause, place=place)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from heapq import heappop, heappush
-from math import ceil, inf, pi
+from math import ceil, inf, log, pi
 from random import Random
 from typing import NamedTuple
 
@@ -77,7 +77,6 @@ class Architecture:
         self._angle = (p.axial_angle, p.lateral_angle, p.second_lateral_angle, p.tiller_angle, p.leaf_angle)
         self._wander = (p.axial_wander, p.lateral_wander, p.second_lateral_wander, 0.0, p.leaf_wander)
         self._trials = (p.axial_gravitropism, *[p.lateral_gravitropism] * 2, 0.0, p.leaf_gravitropism)
-        self._delay_d = (p.axial_branch_delay_d, p.lateral_branch_delay_d)
         self._first_site_cm = np.array([p.axial_basal_zone_cm, p.lateral_basal_zone_cm, inf, inf, inf])
         self._spacing_cm = np.array([p.axial_branch_spacing_cm, p.lateral_branch_spacing_cm, 1.0, 1.0, 1.0])
         self._last_site_cm = self.final_cm - [p.axial_apical_zone_cm, p.lateral_apical_zone_cm, 0.0, 0.0, 0.0]
@@ -179,8 +178,17 @@ class Architecture:
         ):
             for site in range(axes.sites[axis], sites):
                 name = f"{self.names[axis]}/{site}"
-                heappush(self._buds, Bud(age_d + self._delay_d[kind], name, kind + 1, int(axes.tip[axis])))
+                heappush(
+                    self._buds, Bud(age_d + self._delay_d(kind, site), name, kind + 1, int(axes.tip[axis]))
+                )
             axes.sites[axis] = sites
+
+    def _delay_d(self, tissue: int, site: int) -> float:
+        """The time that a seedling's root takes to grow one apical zone past a site (Schnepf et al. 2018)."""
+        final_cm, spacing_cm = self.final_cm[tissue], self._spacing_cm[tissue]
+        apical_cm = max(final_cm - self._last_site_cm[tissue] - 0.5 * spacing_cm, 0.0)
+        left_cm = final_cm - self._first_site_cm[tissue] - site * spacing_cm
+        return float(-final_cm / self._seedling_rate[tissue] * log(1.0 - apical_cm / max(left_cm, 1e-9)))
 
     def _start_axes(self, buds: list[Bud], age_d: float) -> None:
         s = self.segments
@@ -252,6 +260,7 @@ class Architecture:
         axes.tip[rows] = s.add(
             rows.size, parent=parents, axis=rows, tissue=tissue, rank=axes.pieces[rows], born_d=age_d,
             heading=headings, end_cm=s.end_cm[parents], start_cm=start_cm, full_cm=full_cm, cell=-1,
-            head_cm=s.head_cm[parents], outer_head_cm=s.head_cm[parents], sieve_sucrose=s.sieve_sucrose[parents],
+            head_cm=s.head_cm[parents], noon_head_cm=s.noon_head_cm[parents], outer_head_cm=s.head_cm[parents],
+            sieve_sucrose=s.sieve_sucrose[parents],
         )  # fmt: skip
         return axes.tip[rows]

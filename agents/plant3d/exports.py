@@ -31,6 +31,7 @@ def _numbers(plant: Plant3D, rows: np.ndarray) -> dict[str, np.ndarray]:
         "born_day": s.born_d[rows],
         "pressure_head_cm": s.head_cm[rows],
         "water_potential_cm": s.head_cm[rows] + s.end_cm[rows, 2],
+        "noon_water_potential_cm": s.noon_head_cm[rows] + s.end_cm[rows, 2],
         "sucrose_mmol_cm3": s.sieve_sucrose[rows],
         "mesophyll_sucrose_mmol_cm3": np.maximum(s.mesophyll_sucrose[rows], 0.0) * (s.tissue[rows] == BLADE),
         "uptake_cm3_d": s.uptake_cm3_d[rows],

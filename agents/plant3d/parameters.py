@@ -10,13 +10,13 @@ from phytomer.environment.parameters import Parameters, parameter
 
 PAPER = "Giraud et al. 2023"
 SHAPE = "CPlantBox 2.1.1, Triticum_aestivum_adapted_2023"
-TIMING = "CPlantBox, Triticum_aestivum_test_2021"
+TIMING = "CPlantBox repository, Triticum_aestivum_test_2021"
 XYLEM = "CPlantBox 2.1.1, plant_hydraulics/wheat_Giraud2023adapted"
 PHLOEM = "CPlantBox 2.1.1, wheat_phloem_Giraud2023adapted"
 SUCROSE = "CPlantBox 2.1.1, phloem_parameters2025"
 LEAF = "CPlantBox 2.1.1, wheat_FcVB_Giraud2023adapted"
 DEFAULT = "CPlantBox 2.1.1, default"
-SCRIPT = "the authors' dry-spell script"
+SCRIPT = "the authors' public dry-spell script"
 
 
 def _length(value: float, meaning: str, least: float = 0.0, source: str = SHAPE) -> Any:
@@ -96,9 +96,8 @@ class ShapeParameters(Parameters):
     axial_rate: float = _rate(2.4, "an axial root")
     axial_most_rate: float = _most_rate(4.8, "an axial root")
     axial_basal_zone_cm: float = _length(0.8, "unbranched base of an axial root")
-    axial_apical_zone_cm: float = _length(12.0, "unbranched end of a full-grown axial root")
+    axial_apical_zone_cm: float = _length(12.0, "length behind the tip of an axial root without laterals")
     axial_branch_spacing_cm: float = _length(0.4, "distance between first laterals", 0.05)
-    axial_branch_delay_d: float = _days(4.0, "time from the tip's passing until a first lateral emerges")
     axial_angle: float = _angle(0.4, "angle of an axial root from the vertical")
     axial_wander: float = _wander(0.2618, "an axial root")
     axial_gravitropism: float = _trials(0.5, "an axial root")
@@ -108,9 +107,8 @@ class ShapeParameters(Parameters):
     lateral_rate: float = _rate(1.0, "a first lateral")
     lateral_most_rate: float = _most_rate(3.0, "a first lateral")
     lateral_basal_zone_cm: float = _length(1.0, "unbranched base of a first lateral")
-    lateral_apical_zone_cm: float = _length(5.0, "unbranched end of a full-grown first lateral")
+    lateral_apical_zone_cm: float = _length(5.0, "length behind the tip of a first lateral without laterals")
     lateral_branch_spacing_cm: float = _length(0.25, "distance between second laterals", 0.05)
-    lateral_branch_delay_d: float = _days(5.0, "time from the tip's passing until a second lateral emerges")
     lateral_angle: float = _angle(0.79, "angle of a first lateral from its parent")
     lateral_wander: float = _wander(0.5, "a first lateral")
     lateral_gravitropism: float = _trials(1.0, "a first or second lateral")
@@ -228,7 +226,7 @@ class CarbonParameters(Parameters):
         0.4, "mmol/cm³", "sieve-tube sucrose below which none is used", bounds=(0.01, 1.5), source=DEFAULT
     )
     use_half_saturation: float = parameter(
-        0.2, "mmol/cm³", "usable sucrose at which sinks get half", bounds=(0.005, 5), source=DEFAULT
+        0.11, "mmol/cm³", "usable sucrose at which sinks get half", bounds=(0.005, 5), source=SUCROSE
     )
     root_density: float = _density(0.51, "a root")
     stem_density: float = _density(0.65, "a stem")

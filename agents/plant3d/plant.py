@@ -153,6 +153,8 @@ class Plant3D(Plant):
             )
         except NotConverged as failure:
             raise self._stopped(failure) from None
+        if self.model.hour <= 12.0 < self.model.hour + self.model.step_hours:
+            architecture.segments.noon_head_cm = architecture.segments.head_cm.copy()
         self._assimilation_mmol_d = step.assimilation_mmol_d
         self._respiration_mmol_cm2_d = climate.dark_respiration * SUCROSE_MMOL_CM2_D_PER_MOL_M2_S
         transpired_cm3 = step.transpiration_cm3_d * self._days

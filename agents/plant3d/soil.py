@@ -83,8 +83,6 @@ class SoilBox(Soil):
     def __init__(self, model: World, table: RichardsSoil) -> None:
         self.spell: DrySpell | None = model.tables["dry_spell"]
         super().__init__(model, "soil", HELD if self.spell and self.spell.hold_soil else FLOWING)
-        if self.spell and self.spell.soil_water is not None:
-            table.check_water([self.spell.soil_water], "dry_spell.soil_water")
         self.plants_per_m2 = model.crop.plants_per_m2 or 1.0
         row_cm = 0.1 * model.crop.row_spacing_mm
         size_cm = 1e4 / self.plants_per_m2 / row_cm, row_cm, table.depth_cm
@@ -105,7 +103,7 @@ class SoilBox(Soil):
         self.wilting_water = float(self.curves.water(_WILTING_POINT))
         self.usable_water = float(self.curves.water(_FIELD_CAPACITY)) - self.wilting_water
 
-        self._initial_heads_cm = self._equilibrium(table.initial_water)
+        self._initial_heads_cm = self._equilibrium(table.initial_head_cm)
         self.water = SoilWater(self.grid, self.curves, self._initial_heads_cm)
         self.pond_cm = 0.0  # rain and irrigation that have not soaked in yet
         self.uptake_today_cm3 = np.zeros(nx * ny * nz)
@@ -130,8 +128,8 @@ class SoilBox(Soil):
             self._today_mm = dict.fromkeys(self._today_mm, 0.0)
             self.advance()
             starts = spell and (model.date - model.sowing_date).days == spell.start_day
-            if spell and starts and spell.soil_water is not None:
-                self._reset(self._equilibrium(spell.soil_water))
+            if spell and starts and spell.soil_head_cm is not None:
+                self._reset(self._equilibrium(spell.soil_head_cm))
         if model.has_weather and not self.is_in_spell():
             self._pour("rain", model.today.rain_mm * model.step_hours / 24.0)
 
@@ -199,8 +197,7 @@ class SoilBox(Soil):
     def _dryness(self) -> np.ndarray:
         return np.searchsorted(np.negative(THRESHOLDS_CM), -self.water.head_cm)
 
-    def _equilibrium(self, middle_water: float | None) -> np.ndarray:
-        middle_cm = _FIELD_CAPACITY if middle_water is None else self.curves.head_cm(middle_water)
+    def _equilibrium(self, middle_cm: float) -> np.ndarray:
         return middle_cm - self.grid.z_cm - 0.5 * self.depth_cm
 
     def _pour(self, source: str, amount_mm: float) -> None:

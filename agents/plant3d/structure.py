@@ -64,6 +64,7 @@ class Segments(Rows):
     cut_cm: np.ndarray
     exchange_cm2: np.ndarray  # the surface of a root's exchange zone, or both faces of a blade
     head_cm: np.ndarray  # pressure in the xylem at its end
+    noon_head_cm: np.ndarray  # the same, at the last noon
     outer_head_cm: np.ndarray  # water potential of a blade, outside the xylem
     uptake_cm3_d: np.ndarray  # negative where it transpires
     sieve_mmol: np.ndarray
