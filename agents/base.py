@@ -30,6 +30,7 @@ class LivingAgent(mesa.Agent):
         self.unique_id = len(model.topology.agents) + 1
         self.address = address
         self.state = state or self.life_cycle.initial
+        self.last_transition: Transition | None = None
         model.born(self)
 
     def __repr__(self) -> str:
@@ -64,5 +65,6 @@ class LivingAgent(mesa.Agent):
 
     def _move(self, transition: Transition) -> None:
         self.state = transition.target
+        self.last_transition = transition
         self.model.moved(self, transition)
         self.entered(transition.target)

@@ -16,7 +16,7 @@ class Organ(LivingAgent):
     """
 
     parent: str  # address
-    rank: int  # place along its axis, from 1
+    rank: int  # from 1; leaves that appeared together share the rank of the main stem's
     count_per_m2: float
     limited_by: str  # what held it back most today: water, nitrogen, carbon, temperature, light, or ""
     length_mm: float
@@ -66,6 +66,8 @@ AMOUNTS = tuple(name for name in Organ.__annotations__ if name.endswith(("_g", "
 class FieldOrgan(Organ):
     """An organ that stands for `count_per_m2` identical ones, and keeps its own numbers."""
 
+    amounts = AMOUNTS
+
     def __init__(
         self, model: World, address: str, parent: LivingAgent, count_per_m2: float, rank: int = 1,
         relation: str = BEARS,
@@ -77,6 +79,7 @@ class FieldOrgan(Organ):
         self.count_per_m2 = count_per_m2
         self.limited_by = ""
         self.attached = True
+        self.grown_g = 0.0  # today
         self.length_mm = self.green_area_mm2 = self.area_mm2 = 0.0
         self.live_mass_g = self.dead_mass_g = self.live_n_g = self.dead_n_g = 0.0
         self.lost_water_mm2 = self.lost_nitrogen_mm2 = self.lost_carbon_mm2 = self.lost_temperature_mm2 = 0.0
@@ -92,6 +95,12 @@ class FieldOrgan(Organ):
         self.mass_new_g += mass_g
         self.live_n_g += n_g
         self.n_new_g += n_g
+
+    def take_in(self, mass_g: float, reused_share: float) -> None:
+        """Take dry matter, of which a share comes from other organs and the rest from photosynthesis."""
+        self.live_mass_g += mass_g
+        self.mass_in_g += reused_share * mass_g
+        self.mass_new_g += (1.0 - reused_share) * mass_g
 
     def receive(self, mass_g: float, n_g: float) -> None:
         """Take dry matter and nitrogen from other organs."""
@@ -158,6 +167,6 @@ class FieldOrgan(Organ):
     def spread_over(self, count_per_m2: float) -> None:
         """Come to stand for more organs. The newcomers are empty, so each amount becomes the mean."""
         kept = self.count_per_m2 / count_per_m2
-        for name in AMOUNTS:
+        for name in self.amounts:
             setattr(self, name, getattr(self, name) * kept)
         self.count_per_m2 = count_per_m2

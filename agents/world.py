@@ -84,5 +84,8 @@ class World(mesa.Model):
         """Give a new agent its place in the graph."""
         self.topology.add(agent)
 
+    def retire(self, agent: LivingAgent) -> None:
+        """Take an agent out of every stage for good, whatever its state."""
+
     def moved(self, agent: LivingAgent, transition: Transition) -> None:
         """Hear that an agent has just made a transition."""

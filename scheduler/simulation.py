@@ -137,7 +137,7 @@ class Simulation(World):
     def run_until(
         self, date: str | dt.date | None = None, progress: Callable[[float], None] | None = None
     ) -> Self:
-        """Run to the end of that day, or of the scenario. `progress` hears the fraction done after each step."""
+        """Run to the end of that day, or of the scenario. `progress` hears the fraction done."""
         last = self.scenario.end if date is None else min(as_date(date), self.scenario.end)
         steps = ((last - self.scenario.start).days + 1) * self._steps_per_day
         while self.running and self._steps_done < steps:
@@ -208,6 +208,9 @@ class Simulation(World):
         self.recorder.watch(agent)
         if agent.state not in agent.life_cycle.resting:
             self.schedule.add(agent)
+
+    def retire(self, agent: LivingAgent) -> None:
+        self.schedule.remove(agent)
 
     def moved(self, agent: LivingAgent, transition: Transition) -> None:
         self.recorder.log(agent, transition)

@@ -1,0 +1,1 @@
+"""APSIM-Wheat 7.5, with three leaf models and four rules for tillering."""

@@ -1,0 +1,214 @@
+"""APSIM-Wheat's own leaves (sections 7, 8 and 10 of Zheng et al. 2015)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from phytomer.agents.life_cycle import LifeCycle, Transition, from_any
+from phytomer.agents.wheat.canopy import Canopy
+from phytomer.agents.wheat.leaf import Leaf
+from phytomer.agents.wheat.parameters import SHARE, paper, table
+from phytomer.agents.wheat.phenology import FLOWERING, HARVEST_RIPE
+from phytomer.environment.parameters import Curve, Parameters
+
+if TYPE_CHECKING:
+    from phytomer.agents.wheat.plant import WheatPlant
+    from phytomer.agents.wheat.shoot import Phytomer, Tiller
+
+GROWING, MATURE, SENESCING, DEAD = "growing", "mature", "senescing", "dead"
+
+
+@dataclass(frozen=True, slots=True)
+class ApsimLeafParameters(Parameters):
+    """The leaves of `canopy = "apsim"`."""
+
+    # fmt: off
+    leaves_at_emergence: int = paper(2, "", "leaves that the seedling comes up with", bounds=(1, 4))
+    initial_leaf_area: float = paper(200.0, "mm²", "of a plant at emergence", bounds=(20, 2000))
+    leaf_size: Curve = table(Curve((1, 5, 8, 10), (1400, 3700, 4800, 5600)), "mm²", "by node", bounds=(0, 1e5))
+    node_correction: float = paper(2.0, "", "leaves still growing inside the sheath", bounds=(0, 5))
+    leaf_fraction: Curve = table(
+        Curve((4.9, 5, 5.4), (0.6, 0.42, 0)), "", "most of the growth that goes to leaves, by stage", bounds=SHARE)
+    sla_max: Curve = table(Curve((0, 5), (27_000, 22_000)), "mm²/g", "thinnest new leaf, by LAI", bounds=(5e3, 1e5))
+    sla_min: float = table(18_000.0, "mm²/g", "thickest new leaf", bounds=(5e3, 5e4))
+    leaf_number_carbon: Curve = table(
+        Curve((0, 0.1), (0, 1)), "", "leaf appearance, by the share of wanted area grown", bounds=SHARE)
+    senescence_stage: float = paper(4.4, "", "stage from which leaves die of age", bounds=(3, 9))
+    node_senescence: float = paper(60.0, "°Cd", "for each node to senesce", bounds=(20, 300))
+    leaves_senescing_per_node: float = paper(0.035, "", "share of all the leaves", bounds=(0, 0.2))
+    drought_senescence: float = paper(0.1, "/d", "share of the green area lost with no water", bounds=SHARE)
+    shade_lai: float = paper(7.0, "", "LAI above which shade kills leaves", bounds=(1, 20))
+    shade_senescence: float = paper(0.002, "/d", "share lost for each unit of LAI above it", bounds=(0, 0.1))
+    heat_senescence: Curve = table(
+        Curve((34, 34.1, 45), (0, 0.05, 0.4)), "/d", "share of the green area killed, by Tmax", bounds=SHARE)
+    # fmt: on
+
+
+class ApsimLeaf(Leaf):
+    """A leaf that grows for one phyllochron, and senesces when the canopy's losses reach it from below."""
+
+    canopy: ApsimCanopy
+    amounts = (*Leaf.amounts, "formed")
+    life_cycle = LifeCycle(
+        *from_any((GROWING, MATURE, SENESCING), DEAD, when="is_gone", cause="{shoot.why_dying}"),
+        *from_any(
+            (GROWING, MATURE, SENESCING),
+            DEAD,
+            when="is_spent",
+            cause="it lost its last green to {why_senescing}",
+        ),
+        Transition(GROWING, MATURE, when="is_expanded", cause="{why_expanded}"),
+        Transition(MATURE, SENESCING, when="has_browned", cause="senescence by {why_senescing} reached it"),
+        resting=(MATURE, SENESCING, DEAD),
+    )
+
+    def __init__(self, phytomer: Phytomer) -> None:
+        super().__init__(phytomer)
+        self.formed = 0.0  # how much of a leaf it counts as, which sets when it dies of age
+        self.why_expanded = ""
+        self._cut_off = False
+
+    def is_expanded(self) -> bool:
+        return bool(self.why_expanded)
+
+    def has_browned(self) -> bool:
+        return self.dead_area_mm2 > 0.0
+
+    def is_spent(self) -> bool:
+        return self._cut_off or (self.state != GROWING and self.has_no_green())
+
+    def cut_off(self) -> None:
+        self._cut_off = True
+        self.stop_growing()
+        self.advance()
+
+    def potential_expansion_mm2(self) -> float:
+        """Its part of today's node, at the size of the leaves that are growing in the sheath (61, 62)."""
+        return self.canopy.node_part(self.rank) * self.canopy.leaf_size_mm2
+
+    def demand(self) -> None:
+        self.post_demand()
+
+    def growth(self) -> None:
+        canopy = self.canopy
+        self.grow(canopy.area_share * self.wanted_mm2, canopy.mass_per_area * self.wanted_mm2)
+        self.formed += canopy.node_part(self.rank) * canopy.appearance_share
+
+    def finish(self, why: str) -> None:
+        self.why_expanded = why
+        self.stop_growing()
+        self.advance()
+
+
+class ApsimCanopy(Canopy):
+    """Nodes appear with thermal time, and five causes of senescence take the oldest leaves first."""
+
+    leaf_class = ApsimLeaf
+    p: ApsimLeafParameters
+
+    def __init__(self, plant: WheatPlant, parameters: ApsimLeafParameters) -> None:
+        super().__init__(plant, parameters)
+        self.new_nodes = 0.0  # today's potential
+        self.appearance_share = self._node_share = 1.0  # of today's potential leaves, and nodes, that appear
+        self.leaf_size_mm2 = 0.0
+        self._growing: list[ApsimLeaf] = []
+        self._aged_per_m2 = 0.0  # leaves per m² that have died of age
+        self._oldest_first: list[ApsimLeaf] = []
+
+    def is_forming_leaves(self) -> bool:
+        phenology = self.plant.phenology
+        return phenology.phase < FLOWERING and self.p.leaf_fraction.at(phenology.stage) > 0.0
+
+    def node_part(self, rank: int) -> float:
+        """How much of today's rise in node number falls to the leaves of one rank."""
+        start, end = self.leaf_number, self.leaf_number + self.new_nodes
+        part = (end if end < rank else rank) - (start if start > rank - 1 else rank - 1)
+        return part if part > 0.0 else 0.0
+
+    def add_leaf(self, shoot: Tiller) -> ApsimLeaf:
+        leaf = super().add_leaf(shoot)
+        self._growing.append(leaf)
+        self._oldest_first.append(leaf)
+        return leaf
+
+    def emerge(self) -> None:
+        leaves = self.p.leaves_at_emergence
+        for self.cohort in range(1, leaves + 1):
+            leaf = self.add_leaf(self.plant.shoots[0])
+            self.seed(leaf, self.p.initial_leaf_area / leaves, 1.0 / leaves)
+            leaf.formed = 1.0
+            leaf.finish("it was formed in the seed")
+        self._growing.clear()
+        self.leaf_number = float(leaves)
+
+    def develop(self) -> None:
+        """(54). Yesterday's growth is added to the node number first."""
+        plant, forming = self.plant, self.is_forming_leaves()
+        self.leaf_number += self.new_nodes * self._node_share
+        for leaf in self._growing:
+            if leaf.state == GROWING and (self.leaf_number >= leaf.rank or not forming):
+                leaf.finish("its phyllochron of growth ended" if forming else "the plant stopped making leaf")
+        self._growing = [leaf for leaf in self._growing if leaf.state == GROWING]
+        self.new_nodes = plant.phenology.thermal_time / plant.p.phyllochron if forming else 0.0
+        self.expansion_factors = plant.water_factor_expansion, plant.n_factor_expansion, 1.0
+        self.leaf_size_mm2 = self.p.leaf_size.at(self.leaf_number + self.p.node_correction)
+        while self.leaf_number + self.new_nodes > self.cohort:
+            self.cohort += 1
+            for shoot in plant.shoots:
+                self.add_leaf(shoot)
+            plant.tillering.leaf_appeared()
+
+    def allot(self, available_g_m2: float) -> float:
+        """(35, 58, 59, 63)."""
+        if not self._growing:
+            return 0.0
+        p = self.p
+        mass = self.pay_for(
+            available_g_m2 * p.leaf_fraction.at(self.plant.phenology.stage), p.sla_min, p.sla_max.at(self.lai)
+        )
+        self.appearance_share = p.leaf_number_carbon.at(self.area_share)
+        # Nodes are held back only when the whole plant makes less than one leaf for each.
+        shoots = sum([shoot.count_per_m2 for shoot in self.plant.shoots]) / self.plant.density
+        self._node_share = min(1.0, self.appearance_share * shoots)
+        return mass
+
+    def senesce(self) -> None:
+        """The worst of five causes sets the day's loss of green area (77 to 81), which the oldest leaves bear."""
+        p, plant, day, lai = self.p, self.plant, self.model.today, self.lai
+        loss, why = max(
+            (self._area_overdue(), "age"),
+            (p.drought_senescence * (1.0 - plant.water_factor) * lai, "drought"),
+            (p.shade_senescence * (lai - p.shade_lai) * lai, "shade"),
+            (plant.p.frost_senescence.at(day.tmin_c) * lai, "frost"),
+            (p.heat_senescence.at(day.tmax_c) * lai, "heat"),
+        )
+        left = min(1e6 * loss, 1e6 * lai - plant.p.least_leaf_area * plant.density)
+        if plant.phenology.phase >= HARVEST_RIPE:
+            left, why = float("inf"), "ripening"
+        for leaf in self.green:
+            if left <= 1e-9:
+                break
+            area = leaf.count_per_m2 * leaf.green_area_mm2
+            leaf.wither(left / area if left < area else 1.0, why)
+            leaf.advance()
+            left -= area
+
+    def _area_overdue(self) -> float:
+        """The green LAI of leaves whose turn to die of age has come (76)."""
+        p, phenology = self.p, self.plant.phenology
+        if phenology.stage < p.senescence_stage:
+            return 0.0
+        leaves = [leaf.count_per_m2 * leaf.formed for leaf in self._oldest_first]
+        self._aged_per_m2 += (
+            sum(leaves) * p.leaves_senescing_per_node * phenology.thermal_time / p.node_senescence
+        )
+        aged, overdue = self._aged_per_m2, 0.0
+        for leaf, number in zip(self._oldest_first, leaves, strict=True):
+            if aged < number:
+                due = aged / number * (leaf.green_area_mm2 + leaf.dead_area_mm2)
+                overdue += leaf.count_per_m2 * (due - leaf.dead_area_mm2)
+                break
+            aged -= number
+            overdue += leaf.count_per_m2 * leaf.green_area_mm2
+        return 1e-6 * overdue

@@ -1,0 +1,118 @@
+"""What the leaves of all three leaf models share."""
+
+from __future__ import annotations
+
+from math import sqrt
+from typing import TYPE_CHECKING, Any
+
+from phytomer.agents.organ import AMOUNTS, FieldOrgan
+
+if TYPE_CHECKING:
+    from phytomer.agents.wheat.shoot import Phytomer
+
+_SLENDERNESS = (
+    22.0  # length² over area; chosen for a blade 16 times as long as wide that fills 3/4 of its box
+)
+
+
+class Leaf(FieldOrgan):
+    """Leaves that appeared together on one phytomer.
+
+    In the `demand` stage a growing leaf posts the area that it wants, and in `growth` it takes what the
+    carbon allows. A subclass can change either through `potential_expansion_mm2` and `stress_factors`.
+    """
+
+    kind = "leaf"
+    amounts = (*AMOUNTS, "dead_area_mm2")
+    canopy: Any
+    #: The states in which it has no living tissue.
+    finished: tuple[str, ...] = ("dead",)
+
+    def __init__(self, phytomer: Phytomer) -> None:
+        shoot = phytomer.shoot
+        address = f"{shoot.address}/leaf{phytomer.number}"
+        super().__init__(shoot.model, address, phytomer, shoot.count_per_m2, phytomer.rank)
+        self.shoot, self.plant, self.canopy = shoot, shoot.plant, shoot.plant.canopy
+        self.number = phytomer.number
+        self.dead_area_mm2 = 0.0
+        self.potential_mm2 = self.wanted_mm2 = 0.0  # today's
+        self.factors = (1.0, 1.0, 1.0)
+        self.freed_n_g = 0.0  # by today's senescence, until the plant collects it
+        self.why_senescing = ""
+        shoot.leaves.append(self)
+
+    def potential_expansion_mm2(self) -> float:
+        """The area that it would gain today if nothing held it back."""
+        raise NotImplementedError
+
+    def stress_factors(self) -> tuple[float, float, float]:
+        """Today's factors on expansion from water, nitrogen and temperature, each from 0 to 1."""
+        return self.canopy.expansion_factors
+
+    def is_gone(self) -> bool:
+        return not self.attached
+
+    def has_no_green(self) -> bool:
+        return self.green_area_mm2 <= 0.0 and self.live_mass_g <= 0.0
+
+    def post_demand(self) -> None:
+        """The worst of its stresses sets the area that it wants."""
+        self.potential_mm2 = self.potential_expansion_mm2()
+        self.factors = self.stress_factors()
+        self.wanted_mm2 = self.potential_mm2 * min(self.factors)
+
+    def grow(self, area_mm2: float, mass_g: float) -> None:
+        """Gain area and mass, and account for the rest of today's potential.
+
+        Carbon answers for the wanted area that was not grown. The stresses share the area that was never
+        wanted, each by how far its factor is below 1.
+        """
+        water, nitrogen, temperature = self.factors
+        self.area_mm2 += area_mm2
+        self.green_area_mm2 += area_mm2
+        self.length_mm = sqrt(_SLENDERNESS * self.area_mm2)
+        self.grown_g = mass_g
+        self.take_in(mass_g, self.plant.allotment.reused_share)
+        stress = 3.0 - water - nitrogen - temperature
+        unwanted = (self.potential_mm2 - self.wanted_mm2) / stress if stress > 0.0 else 0.0
+        self.forgo(
+            self.potential_mm2 - area_mm2,
+            unwanted * (1.0 - water),
+            unwanted * (1.0 - nitrogen),
+            self.wanted_mm2 - area_mm2,
+            unwanted * (1.0 - temperature),
+        )
+
+    def stop_growing(self) -> None:
+        self.potential_mm2 = self.wanted_mm2 = self.grown_g = 0.0
+        self.limited_by = ""
+
+    def wither(self, fraction: float, why: str) -> None:
+        """A fraction of its green turns brown and stays on the shoot. Most of that part's nitrogen is freed."""
+        area, mass, n = fraction * self.green_area_mm2, fraction * self.live_mass_g, fraction * self.live_n_g
+        kept_n = min(n, self.plant.p.senesced_n * mass)
+        self.green_area_mm2 -= area
+        self.dead_area_mm2 += area
+        self.live_mass_g -= mass
+        self.dead_mass_g += mass
+        self.grown_g -= fraction * self.grown_g
+        self.live_n_g -= n
+        self.dead_n_g += kept_n
+        self.freed_n_g += n - kept_n
+        self.n_out_g += n - kept_n
+        self.why_senescing = why
+
+    def shed(self, fraction: float) -> tuple[float, float]:
+        self.dead_area_mm2 *= 1.0 - fraction
+        return super().shed(fraction)
+
+    def cut(self, fraction: float) -> bool:
+        self.carry_off(fraction, "defoliation")
+        if fraction >= 1.0:
+            self.why_senescing = "defoliation"
+            self.cut_off()
+        return True
+
+    def cut_off(self) -> None:
+        """Make the transition of a leaf that has just been cut away whole."""
+        raise NotImplementedError

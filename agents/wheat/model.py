@@ -1,0 +1,66 @@
+"""Wheat's registration: its stages, its choices, and how a crop is put together."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from phytomer.agents.registry import CropModel
+from phytomer.agents.root import RootSegment
+from phytomer.agents.soil.layer import SoilLayer
+from phytomer.agents.soil.layered import SOIL_STAGES, SoilProfile
+from phytomer.agents.soil.residue import SurfaceResidue
+from phytomer.agents.wheat.canopy import Canopy
+from phytomer.agents.wheat.canopy_apsim import ApsimCanopy, ApsimLeafParameters
+from phytomer.agents.wheat.ear import Ear
+from phytomer.agents.wheat.parameters import CULTIVARS, WheatParameters
+from phytomer.agents.wheat.plant import WheatPlant
+from phytomer.agents.wheat.shoot import Phytomer, Tiller
+from phytomer.agents.wheat.tillering import LeavesPerNode, LeavesPerNodeParameters, Tillering
+from phytomer.agents.world import World
+from phytomer.environment.management import Crop
+from phytomer.environment.parameters import Parameters
+from phytomer.environment.soil_profile import LayeredSoil
+
+_CANOPIES: dict[str, tuple[type[Canopy], type[Parameters]]] = {
+    "apsim": (ApsimCanopy, ApsimLeafParameters),
+}
+#: Each canopy's own rule for tillers, and the one that works with any.
+_TILLERING: dict[str, tuple[type[Tillering], type[Parameters]]] = {
+    "apsim": (LeavesPerNode, LeavesPerNodeParameters),
+}
+
+
+def _rules(
+    crop: Crop,
+) -> tuple[tuple[type[Canopy], type[Parameters]], tuple[type[Tillering], type[Parameters]]]:
+    canopy = crop.canopy or "apsim"
+    return _CANOPIES[canopy], _TILLERING["emergent" if crop.tillering == "emergent" else canopy]
+
+
+def _parameters(crop: Crop) -> tuple[Parameters, ...]:
+    (_, leaves), (_, tillers) = _rules(crop)
+    cultivar: dict[str, Any] = CULTIVARS[crop.cultivar or "hartog"]
+    return WheatParameters(**cultivar), leaves(), tillers()
+
+
+def _build(model: World, table: LayeredSoil, parameters: tuple[Any, ...]) -> tuple[SoilProfile, WheatPlant]:
+    soil = model.chosen(SoilProfile)(model, table)
+    plant = model.chosen(WheatPlant)(model, soil, parameters[0])
+    (canopy, _), (tillering, _) = _rules(model.crop)
+    plant.canopy = canopy(plant, parameters[1])
+    plant.tillering = tillering(plant, parameters[2])
+    return soil, plant
+
+
+MODEL = CropModel(
+    stages=(*SOIL_STAGES, "water", "development", "demand", "carbon", "growth", "senescence", "nitrogen", "transitions", "record"),
+    soils={"layered": LayeredSoil},
+    choices={"cultivar": tuple(CULTIVARS), "canopy": tuple(_CANOPIES), "tillering": ("default", "emergent")[:1]},
+    plants_per_m2=150.0,
+    parameters=_parameters,
+    build=_build,
+    agent_classes=(
+        WheatPlant, Tiller, Phytomer, *(canopy.leaf_class for canopy, _ in _CANOPIES.values()), Ear, RootSegment,
+        SoilProfile, SoilLayer, SurfaceResidue,
+    ),
+)  # fmt: skip

@@ -1,0 +1,130 @@
+"""The wheat crop's daily totals and its summary, all summed from its organs."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from phytomer.agents.wheat.equations import PROTEIN_PER_N
+from phytomer.agents.wheat.phenology import PHASES
+
+if TYPE_CHECKING:
+    from phytomer.agents.wheat.plant import WheatPlant
+
+_AT_MATURITY = (
+    "yield_g_m2",
+    "biomass_g_m2",
+    "biomass_n_g_m2",
+    "grain_n_g_m2",
+    "grains_per_m2",
+    "leaf_number",
+)
+_DATED = ("germination", "emergence", "floral_initiation", "flowering", "maturity")
+
+
+class Record:
+    """Reads the plant, and remembers its peaks and how it stood at maturity."""
+
+    def __init__(self, plant: WheatPlant) -> None:
+        self.plant = plant
+        self.max_lai = self.max_shoots_per_m2 = self.transpiration_mm = self.max_root_depth_mm = 0.0
+        self._final: dict[str, Any] | None = None
+
+    def observe(self) -> None:
+        plant = self.plant
+        self.max_lai = max(self.max_lai, plant.canopy.lai)
+        self.max_shoots_per_m2 = max(self.max_shoots_per_m2, self._shoots_per_m2())
+        self.max_root_depth_mm = plant.roots.depth_mm
+        self.transpiration_mm += plant.transpiration_mm
+        if plant.state == "maturity" and self._final is None:
+            self._final = self._harvest()
+
+    def close(self) -> None:
+        """Keep the crop's figures, as it is about to leave the field."""
+        self._final = self._final or self._harvest()
+
+    def daily(self) -> dict[str, Any]:
+        plant, canopy = self.plant, self.plant.canopy
+        ears = ears_n = grain = grain_n = grains = 0.0
+        for ear in plant.ears:
+            count = ear.count_per_m2
+            ears += count * ear.live_mass_g
+            ears_n += count * ear.live_n_g
+            grain += count * ear.grain_g
+            grain_n += count * ear.grain_n_g
+            grains += count * ear.grains
+        standing = plant.state in PHASES
+        return {
+            "phase": plant.state if standing else "out",
+            "stage": plant.phenology.stage if standing else 0.0,
+            "leaf_number": canopy.leaf_number if standing else 0.0,
+            "shoots_per_m2": self._shoots_per_m2(),
+            "lai": canopy.lai,
+            "biomass_g_m2": canopy.mass + canopy.dead_mass + plant.stem_g_m2 + ears,
+            "yield_g_m2": grain,
+            "green_leaf_g_m2": canopy.mass,
+            "dead_leaf_g_m2": canopy.dead_mass,
+            "stem_g_m2": plant.stem_g_m2,
+            "chaff_g_m2": ears - grain,
+            "root_g_m2": plant.density * sum([segment.live_mass_g for segment in plant.roots.segments]),
+            "biomass_n_g_m2": canopy.n + canopy.dead_n + plant.stem_n_g_m2 + ears_n,
+            "green_leaf_n_g_m2": canopy.n,
+            "grain_n_g_m2": grain_n,
+            "grains_per_m2": grains,
+            "dead_lai": canopy.dead_lai,
+            "green_cover": plant.green_cover,
+            "total_cover": plant.total_cover,
+            "height_mm": plant.height_mm,
+            "root_depth_mm": plant.roots.depth_mm,
+            "thermal_time_cd": plant.phenology.since_germination if standing else 0.0,
+            "vernal_days": plant.phenology.vernal_days,
+            "intercepted_mj_m2": plant.intercepted_mj_m2,
+            "transpiration_mm": plant.transpiration_mm,
+            "n_uptake_g_m2": plant.n_uptake_g_m2,
+            "water_factor_photosynthesis": plant.water_factor,
+            "water_factor_expansion": canopy.expansion_factors[0] if plant.is_up else 1.0,
+            "n_factor_photosynthesis": plant.n_factor,
+            "n_factor_expansion": canopy.expansion_factors[1] if plant.is_up else 1.0,
+            "temperature_factor_photosynthesis": plant.temperature_factor,
+        }
+
+    def summary(self) -> dict[str, Any]:
+        dates = self.plant.dates
+        return {
+            **{f"{stage}_date": dates.get(stage) for stage in _DATED},
+            **(self._final or self._harvest()),
+            "max_lai": self.max_lai,
+            "max_shoots_per_m2": self.max_shoots_per_m2,
+            "root_depth_mm": self.max_root_depth_mm,
+            "transpiration_mm": self.transpiration_mm,
+            "failure_date": dates.get("failed"),
+            "failure_cause": self._failure_cause(),
+        }
+
+    def warnings(self) -> list[str]:
+        plant, dates = self.plant, self.plant.dates
+        missed = [stage for stage in ("emergence", "flowering", "maturity") if stage not in dates]
+        if "failed" in dates:
+            return [f"The crop failed on {dates['failed']}, before {missed[0]}: {self._failure_cause()}."]
+        if missed and not plant.model.running:
+            return [
+                f"The run ended on {plant.model.date}, before {missed[0]}, so the masses are those of that day."
+            ]
+        return []
+
+    def _failure_cause(self) -> str | None:
+        last = self.plant.last_transition
+        return last.cause if last and last.target == "failed" else None
+
+    def _shoots_per_m2(self) -> float:
+        return sum([shoot.count_per_m2 for shoot in self.plant.shoots]) if self.plant.is_up else 0.0
+
+    def _harvest(self) -> dict[str, Any]:
+        today, plant = self.daily(), self.plant
+        grain, grains = today["yield_g_m2"], today["grains_per_m2"]
+        return {name: today[name] for name in _AT_MATURITY} | {
+            "grain_mass_mg": 1000.0 * grain / grains if grains else None,
+            "protein_pct": 100.0 * PROTEIN_PER_N * today["grain_n_g_m2"] / grain if grain else None,
+            "moist_yield_g_m2": grain / (1.0 - plant.p.grain_water_content),
+            "harvest_index": grain / today["biomass_g_m2"] if grain else 0.0,
+            "ears_per_m2": sum([ear.count_per_m2 for ear in plant.ears if ear.grains], 0.0),
+        }

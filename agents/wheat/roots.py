@@ -1,0 +1,156 @@
+"""Wheat's roots: a segment in each layer that they have reached (sections 9 and 11 of Zheng et al. 2015)."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from phytomer.agents.arbitration import in_proportion, satisfaction
+from phytomer.agents.root import RootSegment
+from phytomer.agents.soil.layer import KG_HA_PER_G_M2
+from phytomer.agents.topology import DRAINS_TO
+from phytomer.agents.wheat import equations
+from phytomer.agents.wheat.phenology import GERMINATION, START_GRAIN_FILL
+from phytomer.agents.world import WATER
+
+if TYPE_CHECKING:
+    from phytomer.agents.soil.layer import SoilLayer
+    from phytomer.agents.wheat.plant import WheatPlant
+
+
+class RootSystem:
+    """The plant's rules for its root segments: descent, uptake, growth and turnover."""
+
+    def __init__(self, plant: WheatPlant) -> None:
+        self.plant, self.p, self.model = plant, plant.p, plant.model
+        self.segments: list[RootSegment] = []
+        self.depth_mm = 0.0
+
+    def germinate(self) -> None:
+        self._reach(self.p.initial_root_depth)
+
+    def available_fraction(self) -> float:
+        """Available water in the root zone, as a share of what it could hold (equation 89)."""
+        available = capacity = 0.0
+        for segment in self.segments:
+            layer = segment.layer
+            room = segment.reach * (layer.dul_mm - layer.crop_ll_mm)
+            available += room * layer.available_fraction
+            capacity += room
+        return available / capacity if capacity else 1.0
+
+    def take_water(self, demand_mm: float) -> tuple[float, float]:
+        """Each segment offers, and all give the same share of their offer (91 to 93). Returns supply and uptake."""
+        offers = [segment.offer_water_mm() for segment in self.segments]
+        supply = sum(offers)
+        share = satisfaction(demand_mm, supply)
+        for segment, offer in zip(self.segments, offers, strict=True):
+            segment.take_water(share * offer)
+        self.model.ledger.lose(WATER, "transpiration", share * supply)
+        return supply, share * supply
+
+    def descend(self, phase: int, uptake_ratio: float) -> None:
+        """The root front moves down as temperature and the water ahead of it allow (65 to 70)."""
+        p, tip = self.p, self.segments[-1]
+        tip.limited_by = ""
+        if phase >= START_GRAIN_FILL or tip.reach >= 1.0:
+            return
+        below = self._layer_below(tip.layer) or tip.layer
+        wetness = tip.reach * below.available_fraction + (1.0 - tip.reach) * tip.layer.available_fraction
+        water = min(p.root_water.at(wetness), p.root_water_stress.at(uptake_ratio))
+        warmth = p.root_temperature.at(self.model.today.tmean_c)
+        rate = p.seedling_root_descent if phase == GERMINATION else p.root_descent
+        if min(water, warmth) < 1.0:
+            tip.limited_by = "water" if water < warmth else "temperature"
+        self._reach(self.depth_mm + rate * warmth * water * tip.layer.xf)
+
+    def grow(self, mass_g_m2: float) -> None:
+        """New root goes where the soil is moist and roots have already branched (72 to 75)."""
+        p, segments = self.p, self.segments
+        if not mass_g_m2:
+            for segment in segments:
+                segment.grown_g = 0.0
+            return
+        weights = [
+            p.root_water.at(s.layer.available_fraction)
+            * p.root_branching.at(1e-6 * s.length_mm / s.layer.thickness_mm)
+            * s.layer.xf
+            * s.layer.thickness_mm
+            * s.reach
+            for s in segments
+        ]
+        if not any(weights):
+            weights = [segment.layer.thickness_mm * segment.reach for segment in segments]
+        for segment, mass in zip(
+            segments, in_proportion(mass_g_m2 / self.plant.density, weights), strict=True
+        ):
+            segment.gain(mass)
+            segment.grown_g = mass
+            segment.length_mm += mass * p.specific_root_length
+
+    def turn_over(self) -> None:
+        """A fixed share dies into the soil, having given up most of its nitrogen (83 to 85)."""
+        fraction, left = self.p.root_senescence, self.p.senesced_n
+        for segment in self.segments:
+            spare = segment.live_n_g - left * segment.live_mass_g
+            segment.decay_into_soil(fraction, fraction * spare if spare > 0.0 else 0.0)
+
+    def take_nitrogen(self, demand_g_m2: float, stage: float) -> float:
+        """Each segment offers mineral nitrogen, and all give the same share of their offer (98 to 100, 105)."""
+        if demand_g_m2 <= 0.0:
+            return 0.0
+        p, offers = self.p, []
+        for segment in self.segments:
+            layer = segment.layer
+            no3, nh4 = layer.no3_kg_ha, layer.nh4_kg_ha if p.knh4 else 0.0
+            if stage >= p.n_stress_stage:
+                ease = layer.ppm_per_kg_ha * layer.available_fraction
+                no3 *= equations.within_0_1(p.kno3 * no3 * ease)
+                nh4 = nh4 and nh4 * equations.within_0_1(p.knh4 * nh4 * ease)
+            offers.append((layer, no3, nh4))
+        supply = sum([no3 + nh4 for _, no3, nh4 in offers]) / KG_HA_PER_G_M2
+        share = satisfaction(min(demand_g_m2, p.max_n_uptake), supply)
+        for layer, no3, nh4 in offers:
+            layer.no3_kg_ha -= share * no3
+            layer.nh4_kg_ha -= share * nh4
+        return share * supply
+
+    def end(self) -> None:
+        for segment in self.segments:
+            segment.end()
+        self.segments, self.depth_mm = [], 0.0
+
+    def _layer_below(self, layer: SoilLayer) -> SoilLayer | None:
+        below = self.model.topology.targets(layer, DRAINS_TO)
+        return below[0] if below else None
+
+    def _reach(self, depth_mm: float) -> None:
+        if not self.segments:
+            self._enter(self.plant.soil.layers[0])
+        while True:
+            tip = self.segments[-1]
+            self.depth_mm = min(depth_mm, tip.layer.bottom_mm)
+            crossed = depth_mm >= tip.layer.bottom_mm
+            tip.reach = 1.0 if crossed else (depth_mm - tip.layer.top_mm) / tip.layer.thickness_mm
+            if not crossed:
+                return
+            tip.limited_by = ""
+            tip.advance()
+            below = self._layer_below(tip.layer)
+            if below is None or below.xf == 0.0:
+                return
+            self._enter(below)
+
+    def _enter(self, layer: SoilLayer) -> None:
+        above = self.segments[-1] if self.segments else self.plant
+        segment = self.model.chosen(RootSegment)(self.model, above, layer, self.plant.density)
+        p, soil = self.p, self.plant.soil.table
+        salts = (
+            (soil.chloride_mg_kg, p.kl_chloride_a, p.kl_chloride_b),
+            (soil.esp_pct, p.kl_esp_a, p.kl_esp_b),
+            (soil.ec_ds_m, p.kl_ec_a, p.kl_ec_b),
+        )
+        for amounts, a, b in salts if p.modify_kl else ():
+            if amounts:
+                segment.kl *= equations.kl_factor(amounts[len(self.segments)], a, b)
+                break
+        self.segments.append(segment)
