@@ -31,9 +31,7 @@ def reference_et_mm(day: Day, latitude: float, elevation_m: float) -> float:
     return max(0.0, (radiative + aerodynamic) / (slope + psychrometric * (1.0 + 0.34 * wind)))
 
 
-def recorded_or_estimated_mm(
-    day: Day, latitude: float, elevation_m: float, note: Callable[[str], None]
-) -> float:
+def recorded_or_estimated_mm(day: Day, latitude: float, elevation_m: float, note: Callable[[str], None]) -> float:
     """The weather's own value, or else FAO-56's, of which `note` is told."""
     if day.et0_mm is not None:
         return max(0.0, day.et0_mm)

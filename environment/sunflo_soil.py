@@ -36,8 +36,8 @@ class InitialSunfloSoil(Table):
     water_fraction: Annotated[list[Annotated[float, Field(ge=0, le=1)]], _Either] = Field(
         default=[1.0, 1.0], description="water as a share of the way from wilting point to field capacity"
     )
-    mineral_n_kg_ha: Annotated[list[Annotated[float, Field(ge=0, le=5000)]], BeforeValidator(_two_values)] = (
-        Field(default=[10.0, 20.0], description="mineral nitrogen")
+    mineral_n_kg_ha: Annotated[list[Annotated[float, Field(ge=0, le=5000)]], BeforeValidator(_two_values)] = Field(
+        default=[10.0, 20.0], description="mineral nitrogen"
     )
 
 
@@ -47,9 +47,7 @@ class SunfloSoil(SoilTable):
     management = frozenset({"irrigation", "auto_irrigation", "fertiliser"})
 
     model: Literal["sunflo"] = Field(default="sunflo", description="the soil model")
-    rooting_depth_mm: float = Field(
-        default=1000, gt=TOPSOIL_MM, le=10_000, description="depth that roots can reach"
-    )
+    rooting_depth_mm: float = Field(default=1000, gt=TOPSOIL_MM, le=10_000, description="depth that roots can reach")
     field_capacity_pct: _Percentages = Field(
         default=[19.7, 19.7], description="water at field capacity, g per 100 g of dry soil"
     )
@@ -63,15 +61,11 @@ class SunfloSoil(SoilTable):
     mineralisation_kg_ha_day: float = Field(
         default=0.5, ge=0, le=20, description="nitrogen that the topsoil releases at 15 °C and field capacity"
     )
-    initial: InitialSunfloSoil = Field(
-        default_factory=InitialSunfloSoil, description="the state on the first morning"
-    )
+    initial: InitialSunfloSoil = Field(default_factory=InitialSunfloSoil, description="the state on the first morning")
 
     @model_validator(mode="after")
     def _holds_water(self) -> Self:
-        horizons = zip(
-            _HORIZONS, self.wilting_point_pct, self.field_capacity_pct, self.bulk_density_g_cm3, strict=True
-        )
+        horizons = zip(_HORIZONS, self.wilting_point_pct, self.field_capacity_pct, self.bulk_density_g_cm3, strict=True)
         for name, wilting, capacity, density in horizons:
             if wilting >= capacity:
                 relation = "above" if wilting > capacity else "equal to"

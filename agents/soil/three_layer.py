@@ -35,9 +35,7 @@ class Reservoir(SoilUnit):
         density, wilting = soil.bulk_density_g_cm3[horizon], soil.wilting_point_pct[horizon]
         # As in SUNFLO, stones take the place of available water only.
         self._bound = 0.01 * wilting * density
-        self._holding = (
-            0.01 * (soil.field_capacity_pct[horizon] - wilting) * density * (1 - soil.stone_fraction)
-        )
+        self._holding = 0.01 * (soil.field_capacity_pct[horizon] - wilting) * density * (1 - soil.stone_fraction)
         self.resize(top_mm, bottom_mm)
         self.water_mm = self.crop_ll_mm + soil.initial.water_fraction[horizon] * self.capacity_mm
         self.no3_kg_ha = self.nh4_kg_ha = self.uptake_mm = 0.0
@@ -136,9 +134,7 @@ class ThreeLayerSoil(Soil):
 
     def weather(self) -> None:
         model = self.model
-        self.reference_et_mm = recorded_or_estimated_mm(
-            model.today, model.latitude, model.elevation_m, model.note
-        )
+        self.reference_et_mm = recorded_or_estimated_mm(model.today, model.latitude, model.elevation_m, model.note)
         self.irrigation_mm = self.fertiliser_kg_ha = 0.0
 
     def manage(self, event: management.Event) -> None:
@@ -161,9 +157,7 @@ class ThreeLayerSoil(Soil):
         self.dry_days = 0 if wetting > sunflo_soil.WETTING_MM else self.dry_days + 1
         potential = (1.0 - model.plant.green_cover) * self.reference_et_mm
         available = top.available_mm
-        self.evaporation_mm = max(
-            0.0, min(available, potential * sunflo_soil.evaporation_factor(self.dry_days))
-        )
+        self.evaporation_mm = max(0.0, min(available, potential * sunflo_soil.evaporation_factor(self.dry_days)))
         relative_water = available / top.capacity_mm * (1.0 - soil.stone_fraction)
         self.mineralised_kg_ha = soil.mineralisation_kg_ha_day * sunflo_soil.mineralisation_factor(
             relative_water, day.tmean_c
@@ -178,10 +172,7 @@ class ThreeLayerSoil(Soil):
         rooted.pour(rooted.excess_mm, rooted.leaching_kg_ha, deep)
         top.pour(top.excess_mm, top.leaching_kg_ha, rooted)
         top.no3_kg_ha += self.mineralised_kg_ha
-        if (
-            self.undissolved_kg_ha
-            and self.model.today.rain_mm + self.irrigation_mm > sunflo_soil.DISSOLVING_MM
-        ):
+        if self.undissolved_kg_ha and self.model.today.rain_mm + self.irrigation_mm > sunflo_soil.DISSOLVING_MM:
             self._dissolve_fertiliser()
         # The paper has this only in saturated soil, but SUNFLO's own runs lose it every day.
         _, denitrified = top.pour(0.0, sunflo_soil.denitrification_kg_ha(self.model.today.tmean_c), None)

@@ -91,6 +91,8 @@ def nutrition_index(n_kg_ha: float, biomass_g_m2: float, species: Species) -> fl
 def n_factor_photosynthesis(uptake_kg_ha: float, growth_g_m2: float, species: Species) -> float:
     """A day's uptake over what the growth that light, water and warmth allow would need."""
     need = 0.1 * species.growth_n_pct * growth_g_m2
+    if need < species.least_n_need_kg_ha:
+        need = 1.0  # SUNFLO's guard against a tiny divisor, which shows as stress in a seedling
     return uptake_kg_ha / need if uptake_kg_ha < need else 1.0
 
 

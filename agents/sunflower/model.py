@@ -26,9 +26,7 @@ def _parameters(crop: Crop) -> tuple[Genotype, Species]:
     return GENOTYPES[crop.cultivar or "default"], Species()
 
 
-def _build(
-    model: World, table: LayeredSoil | SunfloSoil, sets: tuple[Any, ...]
-) -> tuple[Soil, SunflowerPlant]:
+def _build(model: World, table: LayeredSoil | SunfloSoil, sets: tuple[Any, ...]) -> tuple[Soil, SunflowerPlant]:
     genotype, species = sets
     roots: RootSystem
     if isinstance(table, SunfloSoil):

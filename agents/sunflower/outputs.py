@@ -87,9 +87,7 @@ def warnings(plant: SunflowerPlant) -> list[str]:
         found = [f"The crop failed on {plant.dates[phases.FAILED]}: it lost every leaf before grain filling."]
     else:
         stage = next(stage for stage, phase in _STAGES.items() if phase not in plant.dates)
-        found = [
-            f"The crop had not reached {stage.replace('_', ' ')} by {plant.model.date}, so it has no yield."
-        ]
+        found = [f"The crop had not reached {stage.replace('_', ' ')} by {plant.model.date}, so it has no yield."]
     if plant.coldest_c <= _DAMAGING_FROST_C:
         found.append(f"The green crop met a frost of {plant.coldest_c:g} °C. SUNFLO has no frost damage.")
     return found

@@ -155,6 +155,9 @@ class Species(Parameters):
         bounds=(10, 300), source="read from the nutrition index of SUNFLO's own output")
     growth_n_pct: float = parameter(
         0.5, "%", "nitrogen that a day's growth needs for full photosynthesis", bounds=(0, 6), source=_CODE)
+    least_n_need_kg_ha: float = parameter(
+        0.01, "kg/ha", "a smaller daily need for nitrogen counts as 1 kg/ha; 0 gives the paper's rule",
+        bounds=(0, 0.1), source=_CODE)
     active_uptake: float = parameter(
         0.1, "", "scale of low-affinity nitrogen uptake, per mm of rooted soil", bounds=(0, 2), source=_CODE)
     n_expansion_response: Curve = parameter(
@@ -185,9 +188,7 @@ class Species(Parameters):
 # fmt: on
 
 
-def _maturity_group(
-    floral_initiation: float, flowering: float, senescence: float, maturity: float
-) -> Genotype:
+def _maturity_group(floral_initiation: float, flowering: float, senescence: float, maturity: float) -> Genotype:
     """The authors' mean variety of a maturity group. The groups differ only in their stages."""
     return Genotype(
         floral_initiation_tt=floral_initiation,

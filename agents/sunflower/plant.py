@@ -210,9 +210,7 @@ class SunflowerPlant(Plant):
         shoot.drop_dead()
         self.lai = shoot.lai()
         self.biomass_g_m2, self.n_g_m2, self.green_leaf_g_m2 = shoot.totals_g_m2()
-        self.green_cover = self.total_cover = equations.intercepted_fraction(
-            self.lai, self.genotype.extinction
-        )
+        self.green_cover = self.total_cover = equations.intercepted_fraction(self.lai, self.genotype.extinction)
         self.height_mm = shoot.stem.length_mm
 
     def _end(self, shoot: Shoot) -> None:

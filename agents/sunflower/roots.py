@@ -63,10 +63,7 @@ class RootSystem:
         """Returns the water transpired in mm, and the nitrogen taken up in kg/ha."""
         offers = self.offers_mm(demand_mm)
         nitrogen = sum(
-            [
-                root.take(water, self.species, actively)
-                for root, water in zip(self.segments, offers, strict=True)
-            ]
+            [root.take(water, self.species, actively) for root, water in zip(self.segments, offers, strict=True)]
         )
         self.model.ledger.lose(WATER, "transpiration", water := sum(offers))
         return water, nitrogen
@@ -82,9 +79,7 @@ class RootSystem:
         for layer in self.layers[len(self.segments) :]:
             if layer.top_mm < max(depth, TOPSOIL_MM):
                 above = self.segments[-1] if self.segments else plant
-                self.segments.append(
-                    self.model.chosen(SunflowerRoot)(self.model, above, layer, plants_per_m2)
-                )
+                self.segments.append(self.model.chosen(SunflowerRoot)(self.model, above, layer, plants_per_m2))
         for root in self.segments:
             top, bottom = root.layer.top_mm, self.bottom_mm(root)
             root.length_mm = max(0.0, min(depth, bottom) - top)

@@ -39,9 +39,7 @@ class Stem(_Follower):
     life_cycle = LifeCycle(
         Transition(phases.VEGETATIVE, phases.FLOWERING, when="plant_flowers", cause="its head opened"),
         Transition(phases.FLOWERING, RIPE, when="plant_is_mature", cause="its grain matured"),
-        *from_any(
-            (phases.VEGETATIVE, phases.FLOWERING), DEAD, when="plant_has_failed", cause="the crop failed"
-        ),
+        *from_any((phases.VEGETATIVE, phases.FLOWERING), DEAD, when="plant_has_failed", cause="the crop failed"),
     )
 
 
