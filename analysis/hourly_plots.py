@@ -73,9 +73,7 @@ def _finish(axes: Axes, panel: Panel, spell_days: pd.Series, step_d: float) -> N
 
 
 def _panels(h: pd.DataFrame, step_d: float) -> list[Panel]:
-    structure = {
-        part.replace("_", " "): (h[f"{part}_structure_mmol"], colour) for part, colour in _PARTS.items()
-    }
+    structure = {part.replace("_", " "): (h[f"{part}_structure_mmol"], colour) for part, colour in _PARTS.items()}
     whole = sum(values for values, _ in structure.values())
     heads = {organ: (h[f"{organ}_head_cm"], style.KIND_COLOURS[organ]) for organ in ("root", "leaf")}
     sucrose = {organ: (h[f"{organ}_sucrose_mmol_cm3"], style.KIND_COLOURS[organ]) for organ in _ORGANS}

@@ -70,24 +70,16 @@ def _draw_panels(
     figure.colorbar(scale, bar, orientation="horizontal", label=label)
 
 
-def _draw_plant(
-    axes: Any, segments: pd.DataFrame, colours: np.ndarray, low: np.ndarray, high: np.ndarray
-) -> None:
+def _draw_plant(axes: Any, segments: pd.DataFrame, colours: np.ndarray, low: np.ndarray, high: np.ndarray) -> None:
     from matplotlib.ticker import MaxNLocator
     from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 
     surface = [[(low[0], low[1], 0), (high[0], low[1], 0), (high[0], high[1], 0), (low[0], high[1], 0)]]
-    axes.add_collection(
-        Poly3DCollection(surface, facecolor=style.KIND_COLOURS["root"], alpha=0.15), autolim=False
-    )
+    axes.add_collection(Poly3DCollection(surface, facecolor=style.KIND_COLOURS["root"], alpha=0.15), autolim=False)
     if len(segments):
-        lines = (
-            segments[[f"{name}{end}_cm" for end in "01" for name in "xyz"]].to_numpy(float).reshape(-1, 2, 3)
-        )
+        lines = segments[[f"{name}{end}_cm" for end in "01" for name in "xyz"]].to_numpy(float).reshape(-1, 2, 3)
         widths = np.clip(3.4 * segments["width_cm"].to_numpy(float) ** 0.55, 0.3, 6.0)
-        axes.add_collection(
-            Line3DCollection(lines, colors=colours, linewidths=widths, capstyle="round"), autolim=False
-        )
+        axes.add_collection(Line3DCollection(lines, colors=colours, linewidths=widths, capstyle="round"), autolim=False)
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), zlim=(low[2], high[2]))
     axes.set(xlabel="x (cm)", ylabel="y (cm)", zlabel="Height (cm)")
     axes.set_box_aspect(high - low, zoom=1.1)

@@ -131,9 +131,7 @@ def in_spell(air: Hour, spell: DrySpell, hour: float, warming_c: float) -> Hour:
     if spell.tmin_c is not None and spell.tmax_c is not None:
         air = air._replace(temperature_c=wave(spell.tmin_c, spell.tmax_c, hour) + warming_c)
     if spell.night_humidity_pct is not None and spell.noon_humidity_pct is not None:
-        air = air._replace(
-            relative_humidity=0.01 * wave(spell.night_humidity_pct, spell.noon_humidity_pct, hour)
-        )
+        air = air._replace(relative_humidity=0.01 * wave(spell.night_humidity_pct, spell.noon_humidity_pct, hour))
     return air
 
 

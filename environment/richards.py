@@ -67,9 +67,7 @@ class SoilWater:
         self.head_cm, self.water = head_cm.copy(), self.curves.water(head_cm)
         scaled, power = -self.curves.alpha_per_cm * head_cm, _power(self.curves.n)
         dry = 1.0 + np.log(np.maximum(scaled, 1.0)) / power
-        self._suction = np.where(
-            scaled > 1.0, dry, np.where(scaled > 0.0, np.abs(scaled) ** (1.0 / power), scaled)
-        )
+        self._suction = np.where(scaled > 1.0, dry, np.where(scaled > 0.0, np.abs(scaled) ** (1.0 / power), scaled))
         self._step_d = np.inf
 
     def advance(self, days: float, uptake_cm3_d: np.ndarray, supply_cm_d: float) -> Passage:

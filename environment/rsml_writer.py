@@ -24,8 +24,7 @@ def rsml_text(
     """
     coordinates = [f'<point x="{x:.8g}" y="{y:.8g}" z="{z:.8g}"/>' for x, y, z in points_cm.tolist()]
     samples = {
-        name: [f'<sample value="{value:.8g}"/>' for value in values.tolist()]
-        for name, (_, values) in functions.items()
+        name: [f'<sample value="{value:.8g}"/>' for value in values.tolist()] for name, (_, values) in functions.items()
     }
     places = {node: (root, i + 1) for root, nodes in enumerate(roots) for i, node in enumerate(nodes)}
     laterals = defaultdict(list)

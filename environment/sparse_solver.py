@@ -59,9 +59,7 @@ def solve_faces(
             target[first[f]] += upper[f] * trial[second[f]]
             target[second[f]] += lower[f] * trial[first[f]]
 
-        size = (
-            rho / _dot(right, image) if along_direction else _dot(product, residual) / _dot(product, product)
-        )
+        size = rho / _dot(right, image) if along_direction else _dot(product, residual) / _dot(product, product)
         if not 0.0 < abs(size) < np.inf:
             break
         for i in range(count):

@@ -27,9 +27,7 @@ class Curves(NamedTuple):
         return self.residual_water + (self.saturated_water - self.residual_water) * filled
 
     def head_cm(self, water: Any) -> Any:
-        return (
-            -((self._filled(water) ** (self.n / (1.0 - self.n)) - 1.0) ** (1.0 / self.n)) / self.alpha_per_cm
-        )
+        return -((self._filled(water) ** (self.n / (1.0 - self.n)) - 1.0) ** (1.0 / self.n)) / self.alpha_per_cm
 
     def conductivity_cm_d(self, water: Any) -> Any:
         filled, m = self._filled(water), 1.0 - 1.0 / self.n
@@ -53,12 +51,8 @@ class RichardsSoil(SoilTable):
     management: ClassVar[frozenset[str]] = frozenset({"irrigation", "auto_irrigation"})
 
     model: Literal["richards"] = Field(default="richards", description="the 3D Richards equation")
-    preset: str = Field(
-        default="loam", description="gives the curves that are left out: " + ", ".join(PRESETS)
-    )
-    residual_water: float = Field(
-        ge=0, lt=1, description="van Genuchten's θr, cm³/cm³; by default the preset's"
-    )
+    preset: str = Field(default="loam", description="gives the curves that are left out: " + ", ".join(PRESETS))
+    residual_water: float = Field(ge=0, lt=1, description="van Genuchten's θr, cm³/cm³; by default the preset's")
     saturated_water: float = Field(gt=0, lt=1, description="θs, cm³/cm³; by default the preset's")
     alpha_per_cm: float = Field(ge=1e-4, le=1, description="α; by default the preset's")
     n: float = Field(ge=1.05, le=6, description="n; by default the preset's")
@@ -85,9 +79,7 @@ class RichardsSoil(SoilTable):
     @model_validator(mode="after")
     def _holds_water(self) -> Self:
         if self.saturated_water < self.residual_water + 0.01:
-            raise InputError(
-                f"should be above residual_water, {self.residual_water:g}", place="saturated_water"
-            )
+            raise InputError(f"should be above residual_water, {self.residual_water:g}", place="saturated_water")
         return self
 
     @property

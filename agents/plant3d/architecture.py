@@ -46,9 +46,7 @@ class Architecture:
     ) -> None:
         self.p, self.anatomy, self._seed, self._floor_cm = p, anatomy, seed, -soil_depth_cm
         self.segments, self.axes = Segments(), Axes()
-        self.segments.add(
-            1, parent=-1, axis=-1, cell=-1, tissue=STEM, heading=UP, end_cm=(0.0, 0.0, -seed_depth_cm)
-        )
+        self.segments.add(1, parent=-1, axis=-1, cell=-1, tissue=STEM, heading=UP, end_cm=(0.0, 0.0, -seed_depth_cm))
         self.names: list[str] = []  # of the axes; a shoot's is its address
         self.internodes = ceil(p.stem_length_cm / p.internode_cm - _ROUNDING)
 
@@ -62,9 +60,7 @@ class Architecture:
                 p.leaf_length_cm,
             ]
         )
-        self._seedling_rate = np.array(
-            [p.axial_rate, p.lateral_rate, p.second_lateral_rate, p.stem_rate, p.leaf_rate]
-        )
+        self._seedling_rate = np.array([p.axial_rate, p.lateral_rate, p.second_lateral_rate, p.stem_rate, p.leaf_rate])
         self._most_rate = np.array(
             [
                 p.axial_most_rate,
@@ -84,10 +80,7 @@ class Architecture:
         basal = [p.first_basal_root_d + i * p.basal_root_interval_d for i in range(p.basal_roots)]
         self._buds = sorted(
             [Bud(due, f"axial{i}", AXIAL, 0) for i, due in enumerate([0.0, *basal])]
-            + [
-                Bud(p.first_tiller_d + i * p.tiller_interval_d, f"t{i + 1}", STEM, 0)
-                for i in range(p.tillers)
-            ]
+            + [Bud(p.first_tiller_d + i * p.tiller_interval_d, f"t{i + 1}", STEM, 0) for i in range(p.tillers)]
             + [Bud(0.0, "main", STEM, 0)]
         )
 
@@ -105,9 +98,7 @@ class Architecture:
         active = np.where(axes.growing, days, 0.0)
         stems = np.flatnonzero(axes.growing & (axes.tissue == STEM))
         age = age_d - axes.born_d[stems]
-        active[stems] -= np.maximum(
-            np.minimum(age + days, p.stem_elongation_d) - np.maximum(age, p.stem_pause_d), 0
-        )
+        active[stems] -= np.maximum(np.minimum(age + days, p.stem_elongation_d) - np.maximum(age, p.stem_pause_d), 0)
         relative_rate = (self._seedling_rate if seedling else self._most_rate) / self.final_cm
         left_cm = self.final_cm[axes.tissue] - length_cm
         return np.maximum(-left_cm * np.expm1(-relative_rate[axes.tissue] * active), 0.0)
@@ -173,14 +164,10 @@ class Architecture:
         reach_cm = np.minimum(axes.grown_cm[rows], self._last_site_cm[tissue]) - self._first_site_cm[tissue]
         passed = np.floor(reach_cm / self._spacing_cm[tissue] + _ROUNDING).astype(np.int64) + 1
         more = passed > axes.sites[rows]
-        for axis, kind, sites in zip(
-            rows[more].tolist(), tissue[more].tolist(), passed[more].tolist(), strict=True
-        ):
+        for axis, kind, sites in zip(rows[more].tolist(), tissue[more].tolist(), passed[more].tolist(), strict=True):
             for site in range(axes.sites[axis], sites):
                 name = f"{self.names[axis]}/{site}"
-                heappush(
-                    self._buds, Bud(age_d + self._delay_d(kind, site), name, kind + 1, int(axes.tip[axis]))
-                )
+                heappush(self._buds, Bud(age_d + self._delay_d(kind, site), name, kind + 1, int(axes.tip[axis])))
             axes.sites[axis] = sites
 
     def _delay_d(self, tissue: int, site: int) -> float:
@@ -198,9 +185,7 @@ class Architecture:
         for bud in buds:
             dice = Random(f"{self._seed} {bud.name}")
             azimuth = dice.uniform(0.0, 2.0 * pi) if bud.azimuth is None else dice.gauss(bud.azimuth, 0.2)
-            bearer = (
-                DOWN if bud.tissue == AXIAL else UP if bud.tissue >= STEM else s.heading[bud.segment].tolist()
-            )
+            bearer = DOWN if bud.tissue == AXIAL else UP if bud.tissue >= STEM else s.heading[bud.segment].tolist()
             headings.append(turned(bearer, 0.0 if bud.name == "main" else self._angle[bud.tissue], azimuth))
         self.axes.first[rows] = self._append(rows, np.array([bud.segment for bud in buds]), headings, age_d)
         for axis, bud, heading in zip(rows.tolist(), buds, headings, strict=True):
@@ -234,14 +219,10 @@ class Architecture:
                 )
                 length_cm = self.p.leaf_segment_cm if tissue == LEAF else self.p.root_segment_cm
                 heading = s.heading[tip].tolist()
-                headings.append(
-                    gravitropic(heading, length_cm, self._wander[tissue], self._trials[tissue], dice)
-                )
+                headings.append(gravitropic(heading, length_cm, self._wander[tissue], self._trials[tissue], dice))
             self._append(rows, tips, headings, age_d)
 
-    def _append(
-        self, rows: np.ndarray, parents: np.ndarray, headings: list[Heading], age_d: float
-    ) -> np.ndarray:
+    def _append(self, rows: np.ndarray, parents: np.ndarray, headings: list[Heading], age_d: float) -> np.ndarray:
         """Give each of these axes a new tip segment."""
         s, axes, p = self.segments, self.axes, self.p
         tissue = axes.tissue[rows]

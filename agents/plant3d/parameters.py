@@ -165,15 +165,11 @@ class WaterParameters(Parameters):
     leaf_kr: float = _permeability(3.83e-5, "conductivity of a blade's bundle sheaths")
     exchange_zone_cm: float = _length(0.8, "length behind a root tip that takes up and exudes", 0.05, PAPER)
 
-    chlorophyll: float = parameter(
-        50.5, "µg/cm²", "chlorophyll of a blade, at SPAD 41", bounds=(1, 200), source=SCRIPT
-    )
+    chlorophyll: float = parameter(50.5, "µg/cm²", "chlorophyll of a blade, at SPAD 41", bounds=(1, 200), source=SCRIPT)
     vcmax_per_chlorophyll: float = parameter(
         1.28, "µmol/(m² s) per µg/cm²", "slope of Vcmax on chlorophyll", bounds=(0.1, 5), source=LEAF
     )
-    vcmax_intercept: float = parameter(
-        8.33, "µmol/(m² s)", "Vcmax without chlorophyll", bounds=(0, 100), source=LEAF
-    )
+    vcmax_intercept: float = parameter(8.33, "µmol/(m² s)", "Vcmax without chlorophyll", bounds=(0, 100), source=LEAF)
     jmax_ratio: float = parameter(1.5, "", "Jmax over Vcmax", bounds=(0.5, 10), source=LEAF)
     dark_respiration_ratio: float = parameter(0.015, "", "Rd over Vcmax", bounds=(0, 0.05), source=DEFAULT)
     quantum_yield: float = parameter(0.4, "", "electrons per absorbed photon", bounds=(0.01, 1), source=LEAF)

@@ -67,9 +67,7 @@ def air_resistance_s_m(height_m: float, wind_m_s: float) -> float:
     canopy = height_m / 3.0 / 0.1  # an eddy diffusivity of 0.1 m²/s
     above = 2.0 - 2.0 / 3.0 * height_m
     turbulence = 0.41**2 * max(wind_m_s, 0.1)
-    return (
-        boundary_layer + canopy + log(above / (0.123 * height_m)) * log(above / (0.1 * height_m)) / turbulence
-    )
+    return boundary_layer + canopy + log(above / (0.123 * height_m)) * log(above / (0.1 * height_m)) / turbulence
 
 
 def leaf_climate(air: Hour, co2_ppm: float, height_m: float, p: WaterParameters) -> LeafClimate:

@@ -56,9 +56,7 @@ class Plant3D(Plant):
         self.soil, self.plants_per_m2 = soil, soil.plants_per_m2
         self.shape_parameters, self.water_parameters, self.carbon_parameters = shape, water, carbon
         seed = int(model.rng.integers(2**62))
-        self.architecture = Architecture(
-            shape, Anatomy(shape, water, carbon), seed, seed_depth_cm, soil.depth_cm
-        )
+        self.architecture = Architecture(shape, Anatomy(shape, water, carbon), seed, seed_depth_cm, soil.depth_cm)
         self.body = Body(self)
         self.flows = records.Flows()
         self.emergence_date: dt.date | None = None
@@ -87,9 +85,7 @@ class Plant3D(Plant):
         return self.age_d > 0.0 and self.age_d + 1e-9 >= self.shape_parameters.seedling_days
 
     def has_settled(self) -> bool:
-        return (
-            self.age_d + 1e-9 >= self.shape_parameters.seedling_days + self.shape_parameters.burn_in_h / 24.0
-        )
+        return self.age_d + 1e-9 >= self.shape_parameters.seedling_days + self.shape_parameters.burn_in_h / 24.0
 
     def is_growing(self) -> bool:
         return self.state != UNSOWN
@@ -117,9 +113,7 @@ class Plant3D(Plant):
         middle, warming_c = model.hour + 0.5 * model.step_hours, model.climate_shift.temperature_c
         if model.has_weather:
             wind_m_s = self._usual_air.wind_m_s
-            air = recorded_hour(
-                model.today, middle, model.step_hours, model.latitude, wind_m_s, model.elevation_m
-            )
+            air = recorded_hour(model.today, middle, model.step_hours, model.latitude, wind_m_s, model.elevation_m)
         else:
             air = built_in_hour(self._usual_air, middle, warming_c, model.light_fraction, model.elevation_m)
         dry = self.soil.is_in_spell()
@@ -246,16 +240,12 @@ class Plant3D(Plant):
 
     def _book(self, flow: str, sucrose_mmol: float, lost: bool = False) -> None:
         ledger = self.model.ledger
-        (ledger.lose if lost else ledger.gain)(
-            CARBON, flow, sucrose_mmol * CARBON_G_PER_MMOL * self.plants_per_m2
-        )
+        (ledger.lose if lost else ledger.gain)(CARBON, flow, sucrose_mmol * CARBON_G_PER_MMOL * self.plants_per_m2)
 
     def _now(self) -> str:
         hour, minute = divmod(round(60.0 * self.model.hour), 60)
         return f"on {self.model.date} at {hour:02}:{minute:02}"
 
     def _stopped(self, failure: NotConverged) -> SimulationError:
-        agent = (
-            self.body.nodes[failure.segment or 0] if failure.cell is None else self.soil.cells[failure.cell]
-        )
+        agent = self.body.nodes[failure.segment or 0] if failure.cell is None else self.soil.cells[failure.cell]
         return SimulationError(f"{failure.process} did not converge {self._now()}, in {agent.address}")

@@ -64,9 +64,7 @@ def _lengths_cm(plant: Plant3D) -> np.ndarray:
 
 
 def leaf_area_index(plant: Plant3D) -> float:
-    return (
-        float(_lengths_cm(plant)[BLADE]) * plant.shape_parameters.blade_width_cm * 1e-4 * plant.plants_per_m2
-    )
+    return float(_lengths_cm(plant)[BLADE]) * plant.shape_parameters.blade_width_cm * 1e-4 * plant.plants_per_m2
 
 
 def _size(plant: Plant3D) -> dict[str, Any]:
@@ -111,10 +109,7 @@ def hourly(plant: Plant3D) -> dict[str, Any]:
         "least_sucrose_mmol_cm3": float(present.min()),
         "most_sucrose_mmol_cm3": float(present.max()),
         "mesophyll_sucrose_mmol": max(float(s.mesophyll_mmol.sum()), 0.0),
-        **{
-            f"{part}_structure_mmol": value
-            for part, value in zip(_PARTS, _structure_mmol(plant), strict=True)
-        },
+        **{f"{part}_structure_mmol": value for part, value in zip(_PARTS, _structure_mmol(plant), strict=True)},
     }
 
 
@@ -162,10 +157,7 @@ def summary(plant: Plant3D) -> dict[str, Any]:
     return {
         "emergence_date": plant.emergence_date,
         "max_lai": plant.max_lai,
-        **{
-            key: today[key]
-            for key in ("biomass_g_m2", "root_g_m2", "nodes", "root_length_cm", "leaf_length_cm")
-        },
+        **{key: today[key] for key in ("biomass_g_m2", "root_g_m2", "nodes", "root_length_cm", "leaf_length_cm")},
         "spell_start_date": first,
         "spell_end_date": first + dt.timedelta(spell.days - 1) if spell and first else None,
         "spell": with_efficiency(plant.flows.spell) if spell else None,
@@ -178,13 +170,9 @@ def warnings(plant: Plant3D) -> list[str]:
     found, spell, age_d = [], plant.soil.spell, plant.age_d
     seedling_days = plant.shape_parameters.seedling_days
     if not plant.has_flows:
-        found.append(
-            f"No water or sucrose has flowed: the seedling grows by the clock for {seedling_days:g} days."
-        )
+        found.append(f"No water or sucrose has flowed: the seedling grows by the clock for {seedling_days:g} days.")
     elif spell and spell.start_day < seedling_days:
-        found.append(
-            f"The plant did not feel the dry spell before day {seedling_days:g}, when its flows began."
-        )
+        found.append(f"The plant did not feel the dry spell before day {seedling_days:g}, when its flows began.")
     if spell and age_d < spell.start_day + spell.days - 1:
         found.append(f"The run ended before the dry spell did, on day {spell.start_day + spell.days}.")
     if age_d > _OLDEST_D:

@@ -86,14 +86,10 @@ class SoilBox(Soil):
         self.plants_per_m2 = model.crop.plants_per_m2 or 1.0
         row_cm = 0.1 * model.crop.row_spacing_mm
         size_cm = 1e4 / self.plants_per_m2 / row_cm, row_cm, table.depth_cm
-        nx, ny, nz = (
-            max(round(size / table.cell_cm), least) for size, least in zip(size_cm, (1, 1, 2), strict=True)
-        )
+        nx, ny, nz = (max(round(size / table.cell_cm), least) for size, least in zip(size_cm, (1, 1, 2), strict=True))
         if nx * ny * nz > MOST_CELLS:
             box = " × ".join(f"{size:.3g}" for size in size_cm)
-            cause = (
-                f"one plant's {box} cm of soil would be {nx * ny * nz} cells, and the most is {MOST_CELLS}"
-            )
+            cause = f"one plant's {box} cm of soil would be {nx * ny * nz} cells, and the most is {MOST_CELLS}"
             raise InputError(f"{cause}; take larger cells", place="soil.cell_cm")
         self.grid, self.columns, self.depth_cm = box_grid(size_cm, (nx, ny, nz)), nx * ny, table.depth_cm
         self.curves, self.area_cm2 = table.curves, size_cm[0] * size_cm[1]
@@ -177,9 +173,7 @@ class SoilBox(Soil):
         return x + nx * (y + ny * np.clip(-points_cm[:, 2] / dz, 0, nz - 1).astype(np.int64))
 
     def available_water_mm(self, depth_mm: float) -> tuple[float, float]:
-        share = (
-            np.clip((0.1 * depth_mm + self.grid.z_cm) / self.grid.cell_cm[2] + 0.5, 0.0, 1.0) * self.cell_mm
-        )
+        share = np.clip((0.1 * depth_mm + self.grid.z_cm) / self.grid.cell_cm[2] + 0.5, 0.0, 1.0) * self.cell_mm
         available = float(np.sum(share * np.maximum(self.water.water - self.wilting_water, 0.0)))
         return available + 10.0 * self.pond_cm, float(share.sum()) * self.usable_water
 
@@ -209,7 +203,5 @@ class SoilBox(Soil):
 
     def _reset(self, heads_cm: np.ndarray) -> None:
         ledger = self.model.ledger
-        ledger.gain(
-            WATER, "reset", float(np.sum(self.curves.water(heads_cm) - self.water.water)) * self.cell_mm
-        )
+        ledger.gain(WATER, "reset", float(np.sum(self.curves.water(heads_cm) - self.water.water)) * self.cell_mm)
         self.water.set_heads(heads_cm)

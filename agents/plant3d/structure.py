@@ -102,9 +102,7 @@ class Anatomy:
             return np.array([axial, lateral, lateral, stem, leaf, leaf], float)
 
         thickness = shape.leaf_thickness_cm
-        self.radius_cm = spread(
-            shape.axial_radius_cm, shape.lateral_radius_cm, shape.stem_radius_cm, thickness / 2
-        )
+        self.radius_cm = spread(shape.axial_radius_cm, shape.lateral_radius_cm, shape.stem_radius_cm, thickness / 2)
         self.width_cm = 2.0 * self.radius_cm
         self.width_cm[LEAF:] = shape.sheath_width_cm, shape.blade_width_cm
         self.section_cm2 = pi * self.radius_cm**2

@@ -14,9 +14,7 @@ from phytomer.agents.plant3d.xylem import CM_PER_HPA
 def turgor_factor(xylem_head_cm: np.ndarray, p: CarbonParameters) -> np.ndarray:
     """The share of potential growth that turgor allows: none at the least turgor, and all at a head of zero."""
     turgor_hpa = xylem_head_cm / CM_PER_HPA - p.osmotic_potential_hpa
-    return np.clip(
-        (turgor_hpa - p.least_turgor_hpa) / (-p.osmotic_potential_hpa - p.least_turgor_hpa), 0.0, 1.0
-    )
+    return np.clip((turgor_hpa - p.least_turgor_hpa) / (-p.osmotic_potential_hpa - p.least_turgor_hpa), 0.0, 1.0)
 
 
 def sieve_volumes_cm3(s: Segments, anatomy: Anatomy) -> np.ndarray:

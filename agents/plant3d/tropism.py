@@ -27,9 +27,7 @@ def gravitropic(heading: Heading, length_cm: float, wander: float, trials: float
     """The lowest of a few random turns. Their size and number grow with the root of the length."""
     scale = sqrt(length_cm)
     tries = 1 + int(trials * scale + dice.random())
-    turns = (
-        turned(heading, dice.gauss(0.0, wander * scale), dice.uniform(0.0, 2.0 * pi)) for _ in range(tries)
-    )
+    turns = (turned(heading, dice.gauss(0.0, wander * scale), dice.uniform(0.0, 2.0 * pi)) for _ in range(tries))
     return min(turns, key=lambda turn: turn[2])
 
 

@@ -76,15 +76,11 @@ def exchange_water(
         mean_head += weight * head
         mean_uptake += weight * uptake
         opening += weight * blades.opening
-        assimilation[rows] += (
-            weight * blades.assimilation * blades.surface_cm2 * SUCROSE_MMOL_CM2_D_PER_MOL_M2_S
-        )
+        assimilation[rows] += weight * blades.assimilation * blades.surface_cm2 * SUCROSE_MMOL_CM2_D_PER_MOL_M2_S
 
     s.head_cm, s.uptake_cm3_d, s.outer_head_cm[rows] = mean_head, mean_uptake, blades.head_cm
     mean_opening = float(np.average(opening, weights=blades.surface_cm2)) if rows.size else 1.0
-    return WaterStep(
-        -float(mean_uptake[rows].sum()), assimilation, mean_opening, float(opening.min(initial=1.0))
-    )
+    return WaterStep(-float(mean_uptake[rows].sum()), assimilation, mean_opening, float(opening.min(initial=1.0)))
 
 
 def _safe_exchange(
