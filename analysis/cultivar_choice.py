@@ -75,9 +75,7 @@ def _errors(cultivar: str, trials: Sequence[Trial]) -> dict[str, list[float]]:
             summary = simulation.run_until().summary()
         for stage, observed in stages.items():
             day = summary[f"{stage}_date"]
-            error = (
-                (dt.date.fromisoformat(day) - simulation.sowing_date).days - observed if day else _NEVER_DAYS
-            )
+            error = (dt.date.fromisoformat(day) - simulation.sowing_date).days - observed if day else _NEVER_DAYS
             errors.setdefault(stage, []).append(error)
     return errors
 
@@ -87,7 +85,5 @@ def _in_words(stage: str, days: float) -> str:
         return f"{stage} not reached"
     count = abs(round(days))
     return (
-        f"{stage} {count} day{'s' * (count > 1)} {'late' if days > 0 else 'early'}"
-        if count
-        else f"{stage} on the day"
+        f"{stage} {count} day{'s' * (count > 1)} {'late' if days > 0 else 'early'}" if count else f"{stage} on the day"
     )

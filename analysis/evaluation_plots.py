@@ -65,9 +65,7 @@ def draw_one_to_one(evaluation: Evaluation, path: Path) -> None:
                 "color": _COLOURS[i % len(_COLOURS)],
                 "marker": _MARKERS[i % len(_MARKERS)],
             }
-            [handles[str(label)]] = axes.plot(
-                own["observed"], own["simulated"], ls="", ms=5, alpha=0.8, **style
-            )
+            [handles[str(label)]] = axes.plot(own["observed"], own["simulated"], ls="", ms=5, alpha=0.8, **style)
         _finish_one_to_one(axes, variable, dated, rows)
     if 1 < len(trials) <= _MOST_IN_LEGEND:
         figure.legend(

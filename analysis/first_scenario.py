@@ -69,9 +69,7 @@ def first_scenario(
     """The text of a scenario with these `[site]` and `[soil]` tables, and the scenario itself."""
     model = crop_model(species)
     if "layered" not in model.soils:
-        raise InputError(
-            f"{species} is not a field crop; start from an example (phytomer examples)", place="--crop"
-        )
+        raise InputError(f"{species} is not a field crop; start from an example (phytomer examples)", place="--crop")
     latitude = site.get("latitude", weather.latitude)
     if latitude is None:
         raise InputError("the file states no latitude; give it with --latitude", weather.source)

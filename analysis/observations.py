@@ -113,9 +113,7 @@ def read_observations(
 
 def _columns(header: Sequence[str]) -> dict[str, int]:
     plain = [re.sub(r"[(\[].*|[^a-z]", "", cell.lower()) for cell in header]
-    return {
-        column: plain.index(name) for column, names in _NAMES.items() for name in names[::-1] if name in plain
-    }
+    return {column: plain.index(name) for column, names in _NAMES.items() for name in names[::-1] if name in plain}
 
 
 def _table(path: Path, needed: tuple[str, ...]) -> tuple[Sheet, dict[str, list[str]]]:
@@ -134,9 +132,7 @@ def _table(path: Path, needed: tuple[str, ...]) -> tuple[Sheet, dict[str, list[s
     titles = [title.lower() for title in sheet.header]
     for index in columns.values():
         if titles.count(titles[index]) > 1:
-            raise InputError(
-                f"two columns are named {titles[index]}", sheet.name, f"line {sheet.header_line}"
-            )
+            raise InputError(f"two columns are named {titles[index]}", sheet.name, f"line {sheet.header_line}")
     blank = [""] * len(sheet.rows)
     return sheet, {name: sheet.column(columns[name]) if name in columns else list(blank) for name in _NAMES}
 

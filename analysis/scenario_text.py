@@ -10,9 +10,7 @@ import tomli_w
 
 def comment(lines: Iterable[str]) -> str:
     """Lines of anyone's text as TOML comments."""
-    return "".join(
-        "# " + "".join(c if c.isprintable() else " " for c in line).rstrip() + "\n" for line in lines
-    )
+    return "".join("# " + "".join(c if c.isprintable() else " " for c in line).rstrip() + "\n" for line in lines)
 
 
 def value_text(value: Any) -> str:

@@ -24,9 +24,7 @@ def weather_text(weather: Weather, latitude: float | None) -> str:
     for name in weather.series:
         values = weather.sound(name)
         known = values[~np.isnan(values)]
-        spread = (
-            f"{known.min():.4g} to {known.max():.4g}, mean {known.mean():.3g}" if len(known) else "no values"
-        )
+        spread = f"{known.min():.4g} to {known.max():.4g}, mean {known.mean():.3g}" if len(known) else "no values"
         rows.append((name, f"{spread}; from {weather.read_as.get(name, name)}"))
     rain = weather.sound("rain_mm")
     if (~np.isnan(rain)).sum() >= 360:

@@ -30,8 +30,7 @@ def suspect_values(weather: Weather, latitude: float | None) -> list[str]:
         f"Tmax more than {_WIDEST_RANGE_C:g} °C above Tmin": tmax - tmin > _WIDEST_RANGE_C,
         f"more than {_HEAVIEST_RAIN_MM:g} mm of rain": weather.sound("rain_mm") > _HEAVIEST_RAIN_MM,
         f"the same temperatures for {_STUCK_DAYS} days or more": _stuck(tmin) & _stuck(tmax),
-        f"the same radiation for {_STUCK_DAYS} days or more": _stuck(radiation)
-        & (radiation > _TWILIGHT_MJ_M2),
+        f"the same radiation for {_STUCK_DAYS} days or more": _stuck(radiation) & (radiation > _TWILIGHT_MJ_M2),
     }
     if latitude is not None:
         most = top_of_atmosphere_mj_m2(weather, latitude)
@@ -43,11 +42,7 @@ def suspect_values(weather: Weather, latitude: float | None) -> list[str]:
         if name in weather.series:
             impossible = np.isnan(weather.sound(name)) & ~np.isnan(weather.series[name])
             marked[f"impossible {name}, which a run treats as missing"] = impossible
-    return [
-        f"{what}: {stretches_text(weather.start, stretches(days))}"
-        for what, days in marked.items()
-        if days.any()
-    ]
+    return [f"{what}: {stretches_text(weather.start, stretches(days))}" for what, days in marked.items() if days.any()]
 
 
 def _spikes(values: np.ndarray) -> np.ndarray:

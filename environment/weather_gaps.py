@@ -22,8 +22,7 @@ def stretches(marked: np.ndarray) -> list[tuple[int, int]]:
 def stretches_text(start: date, spans: Sequence[tuple[int, int]], most: int | None = 8) -> str:
     """Runs of days in words, for series that begin on `start`."""
     texts = [
-        f"{start + timedelta(a)}" + (f" to {start + timedelta(b - 1)}" if b - a > 1 else "")
-        for a, b in spans[:most]
+        f"{start + timedelta(a)}" + (f" to {start + timedelta(b - 1)}" if b - a > 1 else "") for a, b in spans[:most]
     ]
     return ", ".join(texts) + (f" and {len(spans) - len(texts)} more" if len(spans) > len(texts) else "")
 

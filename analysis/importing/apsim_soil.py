@@ -44,9 +44,7 @@ def import_apsim_soils(text: str, path: Path, wanted: str | None, crop: str) -> 
         if not soils:
             raise InputError(f"no soil has {wanted!r} in its name" + suggest(wanted, names), path)
     if len(soils) > _MOST_SOILS:
-        raise InputError(
-            f"the file has more than the limit of {_MOST_SOILS} soils; choose some with --soil", path
-        )
+        raise InputError(f"the file has more than the limit of {_MOST_SOILS} soils; choose some with --soil", path)
     account, refusals = Account(), []
     texts: dict[str, str] = {}
     for soil in soils:
@@ -58,9 +56,7 @@ def import_apsim_soils(text: str, path: Path, wanted: str | None, crop: str) -> 
             )
             account.left_out.append(f"{refusals[-1].place}: {error.cause}.")
             continue
-        about = comment(
-            [f"{soil.name}, from {path.name}. Paste it into a scenario, or use `phytomer init --soil`."]
-        )
+        about = comment([f"{soil.name}, from {path.name}. Paste it into a scenario, or use `phytomer init --soil`."])
         stem = file_stem(soil.name) or "soil"
         name = f"{stem}.toml" if f"{stem}.toml" not in texts else f"{stem}-{len(texts) + 1}.toml"
         if (content := about + tables_text({"soil": table})) not in texts.values():
@@ -83,16 +79,12 @@ class _Profile:
             raise InputError("it has no LL15")
         self.thickness = _thickness(physical)
         if len(physical.numbers("ll15")) != len(self.thickness):
-            raise InputError(
-                f"LL15 has {len(physical.numbers('ll15'))} values, for {len(self.thickness)} layers"
-            )
+            raise InputError(f"LL15 has {len(physical.numbers('ll15'))} values, for {len(self.thickness)} layers")
 
     def holder(self, *names: str) -> Node | None:
         """The part that has values by one of the names. A sample's values override the profile's."""
         parts = sorted(self.parts, key=lambda part: part.kind != "sample")
-        return next(
-            (part for part in parts if any(v is not None for name in names for v in part.numbers(name))), None
-        )
+        return next((part for part in parts if any(v is not None for name in names for v in part.numbers(name))), None)
 
     def layered(self, part: Node | None, *names: str, per_mm: bool = False) -> list[float] | None:
         """A part's values on our layers. With `per_mm`, they are amounts, and become amounts per mm."""
@@ -113,9 +105,7 @@ class _Profile:
         """A value that is given once, or else the top layer's."""
         for part in self.parts:
             for name in names:
-                values = (
-                    part.numbers(name) if isinstance(part.fields.get(name), list) else [part.number(name)]
-                )
+                values = part.numbers(name) if isinstance(part.fields.get(name), list) else [part.number(name)]
                 if values and values[0] is not None:
                     return values[0]
         return None
@@ -131,9 +121,7 @@ class _Profile:
             if summer != winter:
                 used = "summer" if crop == "sunflower" else "winter"
                 self.account.choices.append(f"U and CONA take their {used} values, all year.")
-        soil["mineralisation"] = (
-            "sand" if str(self.parts[0].fields.get("soiltype")).lower() == "sand" else None
-        )
+        soil["mineralisation"] = "sand" if str(self.parts[0].fields.get("soiltype")).lower() == "sand" else None
         for name, what in _NOT_SIMULATED.items():
             if self.holder(name):
                 self.account.left_out.append(f"{what}.")
@@ -144,9 +132,7 @@ class _Profile:
         return soil
 
     def _roots(self, crop: str, dul: list[float] | None) -> dict[str, Any]:
-        crops = {
-            part.name.lower().removesuffix("soil"): part for part in self.parts if part.kind == "soilcrop"
-        }
+        crops = {part.name.lower().removesuffix("soil"): part for part in self.parts if part.kind == "soilcrop"}
         used = next((name for name in (crop, "wheat", *crops) if name in crops), None)
         if used != crop:
             instead = f"those of {used} are used" if used else "they take our defaults"
@@ -160,11 +146,7 @@ class _Profile:
         organic, analysis = self.holder("oc", "carbon"), self.holder("ph")
         carbon, ph = self.layered(organic, "oc", "carbon"), self.layered(analysis, "ph")
         methods = ("total", "walkleyblack")
-        if (
-            organic
-            and carbon
-            and "walkleyblack" in (organic.option(f"{n}units", methods) for n in ("oc", "carbon"))
-        ):
+        if organic and carbon and "walkleyblack" in (organic.option(f"{n}units", methods) for n in ("oc", "carbon")):
             carbon = [_WALKLEY_BLACK * percent for percent in carbon]
         if analysis and ph and analysis.option("phunits", ("water", "cacl2")) == "cacl2":
             ph = [1.1045 * value - 0.1375 for value in ph]  # APSIM's own conversion
@@ -176,9 +158,7 @@ class _Profile:
             **{f"{ion}_kg_ha": self._mineral(ion, soil) for ion in ("no3", "nh4")},
         }
         for key in (key for key, values in initial.items() if values is None):
-            self.account.choices.append(
-                f"Where a soil does not give it, soil.initial.{key} takes our default."
-            )
+            self.account.choices.append(f"Where a soil does not give it, soil.initial.{key} takes our default.")
         if shares := self.layered(self.holder("fbiom"), "fbiom"):
             layers = zip(soil.organic_c_kg_ha(), soil.inert_fraction, shares, strict=True)
             initial["microbial_c_kg_ha"] = [c * (1 - inert) * f / (1 + abs(f)) for c, inert, f in layers]
@@ -191,9 +171,7 @@ class _Profile:
         return initial
 
     def _mineral(self, ion: str, soil: LayeredSoil) -> list[float] | None:
-        solute = next(
-            (part for part in self.parts if part.name.lower() == ion and part.numbers("initialvalues")), None
-        )
+        solute = next((part for part in self.parts if part.name.lower() == ion and part.numbers("initialvalues")), None)
         part = solute or self.holder(ion, f"{ion}n")
         if part is None:
             return None
@@ -201,9 +179,7 @@ class _Profile:
         unit = part.option("initialvaluesunits" if solute else f"{ion}units", ("ppm", "kgha"))
         if unit is None:
             unit = "kgha" if part.kind == "sample" and "$type" in part.fields else "ppm"
-            self.account.choices.append(
-                f"Initial {ion.upper()} with no stated unit is taken to be in {unit}."
-            )
+            self.account.choices.append(f"Initial {ion.upper()} with no stated unit is taken to be in {unit}.")
         if unit == "kgha":
             return self.amounts(part, *names)
         ppm = self.layered(part, *names)
@@ -238,9 +214,7 @@ def _thickness(part: Node) -> list[float]:
     return thickness
 
 
-def _filled(
-    rule: Node, low: Sequence[float], high: Sequence[float], thickness: Sequence[float]
-) -> list[float]:
+def _filled(rule: Node, low: Sequence[float], high: Sequence[float], thickness: Sequence[float]) -> list[float]:
     """Water by APSIM's rule: a share of what is available, evenly or from the top; or a depth of wet soil."""
     fraction, wet_mm = rule.number("fractionfull"), rule.number("depthwetsoil")
     room = [(top - bottom) * mm for bottom, top, mm in zip(low, high, thickness, strict=True)]

@@ -89,9 +89,7 @@ def import_experiment(
     return Imported(f"{path.name}: {count} treatments and {len(observed)} observations", files, account)
 
 
-def _scenario(
-    treatment: Treatment, fill_gaps: bool, account: Account
-) -> tuple[Scenario, dict[str, bytes], dt.date]:
+def _scenario(treatment: Treatment, fill_gaps: bool, account: Account) -> tuple[Scenario, dict[str, bytes], dt.date]:
     crop, sowing = _crop(treatment, account)
     start = _start(treatment, sowing)
     latest = sowing + dt.timedelta(_LONGEST_SEASON_DAYS[crop["species"]])
@@ -121,9 +119,7 @@ def _scenario(
 def _crop(treatment: Treatment, account: Account) -> tuple[dict[str, Any], dt.date]:
     cultivar, planting = treatment.first("CU", "CR"), treatment.first("MP", "PDATE")
     if (code := cultivar.text("CR").upper()) not in _SPECIES:
-        raise cultivar.error(
-            f"the crop is {code or 'not given'}, and only WH (wheat) and SU (sunflower) are simulated"
-        )
+        raise cultivar.error(f"the crop is {code or 'not given'}, and only WH (wheat) and SU (sunflower) are simulated")
     crop: dict[str, Any] = {"species": _SPECIES[code]}
     window = treatment.first("SM", "PFRST")
     automatic = treatment.control("PLANT", "R") in ("A", "F")
@@ -147,20 +143,14 @@ def _crop(treatment: Treatment, account: Account) -> tuple[dict[str, Any], dt.da
 
 
 def _start(treatment: Treatment, sowing: dt.date) -> dt.date:
-    factor, column = {"S": ("SM", "SDATE"), "I": ("IC", "ICDAT")}.get(
-        treatment.control("START", "I"), ("MP", "PDATE")
-    )
+    factor, column = {"S": ("SM", "SDATE"), "I": ("IC", "ICDAT")}.get(treatment.control("START", "I"), ("MP", "PDATE"))
     return min(sowing, day_of(treatment.first(factor, column), column, sowing) or sowing)
 
 
-def _end(
-    weather: Weather, sowing: dt.date, latest: dt.date, fill_gaps: bool, treatment: Treatment
-) -> dt.date:
+def _end(weather: Weather, sowing: dt.date, latest: dt.date, fill_gaps: bool, treatment: Treatment) -> dt.date:
     """The end of the longest season, or of the sound weather, for files are often padded out with -99."""
     if not weather.start <= sowing <= weather.end - dt.timedelta(_SHORTEST_SEASON_DAYS):
-        cause = (
-            f"the crop is sown on {sowing}, but the weather runs only from {weather.start} to {weather.end}"
-        )
+        cause = f"the crop is sown on {sowing}, but the weather runs only from {weather.start} to {weather.end}"
         raise treatment.first("FL", "WSTA").error(cause)
     first, stop = (sowing - weather.start).days, (min(latest, weather.end) - weather.start).days + 1
     sound = ~(weather.unsound | weather.incomplete)[first:stop]
@@ -186,9 +176,7 @@ def _set_cultivar(plots: list[_Plot], given: str | None, account: Account) -> No
     ours, reason = (given, "as asked") if given else nearest_cultivar(trials)
     row = plots[0].treatment.first("CU", "CR")
     theirs = row.text("CNAME") or row.text("INGENO")
-    account.choices.append(
-        f"DSSAT's coefficients do not translate, so the cultivar {theirs} becomes {ours}: {reason}."
-    )
+    account.choices.append(f"DSSAT's coefficients do not translate, so the cultivar {theirs} becomes {ours}: {reason}.")
     for plot in plots:
         crop = {"species": plot.scenario.crop.species, "cultivar": ours} | plot.scenario.data["crop"]
         plot.scenario, plot.remark = plot.scenario.with_values({"crop": crop}), f"stands in for {theirs}"
@@ -201,25 +189,17 @@ def _observed(plots: list[_Plot], unused: set[str], account: Account) -> pd.Data
         scenario = plot.scenario
         simulation = Simulation(scenario, record_organs=False).run_until()
         summary = simulation.summary()
-        account.choices += [
-            f"Treatment {plot.treatment.number} warns: {warning}" for warning in summary["warnings"]
-        ]
+        account.choices += [f"Treatment {plot.treatment.number} warns: {warning}" for warning in summary["warnings"]]
         for variable, observed, day, code in plot.measured:
             if day and not scenario.start <= day <= scenario.end:
                 account.left_out.append(f"Measurements on {day}, outside the simulated period.")
             elif (
-                variable in simulation.totals
-                if day
-                else variable.endswith("_das") or summary.get(variable) is not None
+                variable in simulation.totals if day else variable.endswith("_das") or summary.get(variable) is not None
             ):
                 records.append((plot.file, variable, observed, day, code))
             else:
                 unused.add(code)
     if unused:
-        account.left_out.append(
-            f"Measurements that have no counterpart in our results: {', '.join(sorted(unused))}."
-        )
+        account.left_out.append(f"Measurements that have no counterpart in our results: {', '.join(sorted(unused))}.")
     table = pd.DataFrame(records, columns=["scenario", "variable", "observed", "date", "dssat_code"])
-    return table.astype({"date": "datetime64[s]"}).sort_values(
-        "date", key=lambda days: days.notna(), kind="stable"
-    )
+    return table.astype({"date": "datetime64[s]"}).sort_values("date", key=lambda days: days.notna(), kind="stable")

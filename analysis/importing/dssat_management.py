@@ -38,23 +38,17 @@ def management(treatment: Treatment, period: Period, account: Account) -> dict[s
     tables["fertiliser"] = list(_fertiliser(treatment, period, account))
     if treatment.control("WATER", "Y") == "N":
         tables["auto_irrigation"] = {"trigger_fraction": 0.9}
-        account.choices.append(
-            "DSSAT ignores water here (WATER = N), so automatic irrigation keeps the soil wet."
-        )
+        account.choices.append("DSSAT ignores water here (WATER = N), so automatic irrigation keeps the soil wet.")
     if "N" in (treatment.control("WATER", "Y"), treatment.control("NITRO", "Y")):
         days = range(0, (period.end - period.sowing).days, _AMPLE_N_DAYS)
-        tables["fertiliser"] += [
-            {"date": period.sowing + dt.timedelta(day), "n_kg_ha": _AMPLE_N_KG_HA} for day in days
-        ]
+        tables["fertiliser"] += [{"date": period.sowing + dt.timedelta(day), "n_kg_ha": _AMPLE_N_KG_HA} for day in days]
         account.choices.append(
             f"DSSAT ignores nitrogen here, so {_AMPLE_N_KG_HA} kg N/ha is added every {_AMPLE_N_DAYS} days."
         )
     if treatment.rows("MC", "CDATE"):
         account.left_out.append("Chemical applications.")
     if any(row.text("TIMPL") for row in treatment.rows("MT", "TIMPL")):
-        account.left_out.append(
-            "Tillage, for which the file gives no share of residue buried; see [[tillage]]."
-        )
+        account.left_out.append("Tillage, for which the file gives no share of residue buried; see [[tillage]].")
     if treatment.control("HARVS", "M") != "M":
         account.left_out.append("The harvest date: our results are those at maturity.")
     if treatment.first("FL", "FLDT").text("FLDT") not in ("", "DR000"):
@@ -71,9 +65,7 @@ def _dated(
         if not (size := row.number(amount)):
             continue
         if mode not in ("R", "D", "P", "W"):
-            account.left_out.append(
-                f"The listed {amount} amounts, which DSSAT is set to ignore ({switch} = {mode})."
-            )
+            account.left_out.append(f"The listed {amount} amounts, which DSSAT is set to ignore ({switch} = {mode}).")
             continue
         number = row.number(column)
         if number is None:
@@ -83,9 +75,7 @@ def _dated(
         if day and period.start <= day <= period.end:
             yield day, size, row
         else:
-            account.left_out.append(
-                f"{amount} = {size:g} on {day} (line {row.line}), outside the simulated period."
-            )
+            account.left_out.append(f"{amount} = {size:g} on {day} (line {row.line}), outside the simulated period.")
 
 
 def _code(row: Row, column: str) -> int:
@@ -99,9 +89,7 @@ def _irrigation(treatment: Treatment, period: Period, account: Account) -> dict[
     events: _Events = []
     for day, amount_mm, row in _dated(treatment, "MI", "IDATE", "IRVAL", "IRRIG", period, account):
         if _code(row, "IROP") > _LAST_IRRIGATION_CODE:
-            account.left_out.append(
-                f"The water management {row.text('IROP')} (a water table, bund or puddling)."
-            )
+            account.left_out.append(f"The water management {row.text('IROP')} (a water table, bund or puddling).")
         else:
             events.append({"date": day, "amount_mm": round(amount_mm * efficiency, 3)})
     if events and efficiency != 1:
@@ -119,9 +107,7 @@ def _irrigation(treatment: Treatment, period: Period, account: Account) -> dict[
 
 
 def _fertiliser(treatment: Treatment, period: Period, account: Account) -> Iterator[dict[str, Any]]:
-    if any(
-        row.number(name) for row in treatment.rows("MF", "FDATE") for name in ("FAMP", "FAMK", "FAMC", "FAMO")
-    ):
+    if any(row.number(name) for row in treatment.rows("MF", "FDATE") for name in ("FAMP", "FAMK", "FAMC", "FAMO")):
         account.left_out.append("Phosphorus, potassium and other nutrients, which are not simulated.")
     if treatment.control("FERTI", "R") in ("A", "F"):
         account.left_out.append("Automatic fertiliser.")
@@ -141,16 +127,12 @@ def _fertiliser(treatment: Treatment, period: Period, account: Account) -> Itera
 def _residues(treatment: Treatment, period: Period, account: Account) -> dict[str, _Events]:
     residue: _Events = []
     before = treatment.first("IC", "ICRES")
-    buried = (
-        [(period.start, before.number("ICRIP"), before.number("ICRID"))] if before.number("ICRES") else []
-    )
+    buried = [(period.start, before.number("ICRIP"), before.number("ICRID"))] if before.number("ICRES") else []
     for day, mass_kg_ha, row in _dated(treatment, "MR", "RDATE", "RAMT", "RESID", period, account):
         if (percent := row.number("RESN")) is None:
             percent = _RESIDUE_N_PCT
             account.choices.append(f"Residue with no stated nitrogen is given {percent:g} %.")
-        residue.append(
-            {"date": day, "mass_kg_ha": mass_kg_ha, "n_kg_ha": round(mass_kg_ha * percent / 100, 3)}
-        )
+        residue.append({"date": day, "mass_kg_ha": mass_kg_ha, "n_kg_ha": round(mass_kg_ha * percent / 100, 3)})
         depth_cm = row.number("RDEP")
         buried.append((day, 100.0 if row.number("RINP") is None else row.number("RINP"), depth_cm))
     tillage = [

@@ -87,11 +87,7 @@ def _changes(row: Row) -> dict[str, tuple[str, float]]:
     found = _CHANGE.findall(row.raw)
     if len(found) < len(_MODIFIED) - 2:
         raise row.error("each modification should be a letter (A, S, M or R) and a number")
-    return {
-        name: (how, float(size))
-        for name, (how, size) in zip(_MODIFIED, found, strict=False)
-        if float(size) != -99
-    }
+    return {name: (how, float(size)) for name, (how, size) in zip(_MODIFIED, found, strict=False) if float(size) != -99}
 
 
 def _changed(values: np.ndarray, how: str, size: float) -> np.ndarray:

@@ -54,9 +54,7 @@ def soil_table(treatment: Treatment, account: Account) -> dict[str, Any]:
         soil["cn_ratio"] = round(carbon[0] / nitrogen, 1)
     if (rooting := _column(rows, "SLB", "SRGF", thickness)) and rooting[0] > 0:
         soil["xf"] = [float(weight > 0) for weight in rooting]
-    account.choices.append(
-        "Water uptake (kl) takes our default. Of SRGF, only a 0 is kept: it stops the roots."
-    )
+    account.choices.append("Water uptake (kl) takes our default. Of SRGF, only a 0 is kept: it stops the roots.")
     soil |= {key: surface.number(name) or None for key, name in _SURFACE.items()}
     for name, what in _NOT_SIMULATED.items():
         if any(row.number(name) for row in rows):

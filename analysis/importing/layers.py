@@ -34,8 +34,7 @@ def on_layers(values: Layers, bottoms: Sequence[float], thickness: Sequence[floa
         last = last if value is None else value
         steps.append((top, bottom, last))
     return [
-        sum(value * max(0.0, min(bottom, end) - max(top, end - depth)) for top, bottom, value in steps)
-        / depth
+        sum(value * max(0.0, min(bottom, end) - max(top, end - depth)) for top, bottom, value in steps) / depth
         for end, depth in zip(accumulate(thickness), thickness, strict=True)
     ]
 

@@ -56,9 +56,7 @@ def read_cabo(text: str, name: str, radiation_unit: Unit | None) -> Rows:
                 words = (words[:3] + [""] * _WIDTH)[:_WIDTH]
             rows.append(words)
             lines.append(number)
-    _, latitude, elevation_m, a, b = read_numbers([[word + "e0" for word in site or [""] * _SITE_WIDTH]])[0][
-        0
-    ].tolist()
+    _, latitude, elevation_m, a, b = read_numbers([[word + "e0" for word in site or [""] * _SITE_WIDTH]])[0][0].tolist()
     if not rows or not -90 <= latitude <= 90:
         cause = "the line of longitude, latitude, elevation and Ångström's A and B is missing or damaged"
         raise InputError(cause, name)
@@ -76,13 +74,10 @@ def read_cabo(text: str, name: str, radiation_unit: Unit | None) -> Rows:
     hours = columns["radiation_mj_m2"].values
     if a > 0 and b > 0 and (hours > 24).mean() < 0.5:  # positive coefficients announce hours of sunshine
         radiation = [
-            _angstrom(day, sun, latitude, a, b)
-            for day, sun in zip(days.tolist(), hours.tolist(), strict=True)
+            _angstrom(day, sun, latitude, a, b) for day, sun in zip(days.tolist(), hours.tolist(), strict=True)
         ]
         columns["radiation_mj_m2"] = Column("sunshine", "MJ/m2", np.array(radiation))
-        notes.append(
-            f"Radiation is estimated from hours of sunshine, with Ångström's A = {a:g} and B = {b:g}."
-        )
+        notes.append(f"Radiation is estimated from hours of sunshine, with Ångström's A = {a:g} and B = {b:g}.")
     series, sources, unit_notes = in_our_units(columns, name, radiation_unit)
     stated = {"latitude": latitude, "elevation_m": elevation_m}
     return Rows(name, "CABO", np.array(lines), days, series, faults, stated, sources, notes + unit_notes)

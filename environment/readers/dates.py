@@ -41,9 +41,7 @@ def month_number(word: str) -> int:
 def from_parts(years: np.ndarray, months: np.ndarray | None, days: np.ndarray) -> np.ndarray:
     """Dates from years, months and days, or from years and days of the year."""
     parts = np.nan_to_num([years, np.ones(len(days)) if months is None else months, days], nan=-1.0)
-    valid = ((parts >= [[0], [1], [1]]) & (parts <= [[9998], [12], [366]]) & (parts == parts.round())).all(
-        axis=0
-    )
+    valid = ((parts >= [[0], [1], [1]]) & (parts <= [[9998], [12], [366]]) & (parts == parts.round())).all(axis=0)
     year, month, day = np.where(valid, parts, 1).astype(np.int64)
     short = valid & (year < 100)
     if short.any():

@@ -78,9 +78,7 @@ def read_dssat_weather(text: str, name: str, radiation_unit: Unit | None) -> Row
     columns = {}
     for (quantity, heading), (values, unreadable) in zip(headings.items(), read_numbers(cells), strict=True):
         legend = legend_unit(comments, heading)
-        columns[quantity] = Column(
-            heading, legend if unit_of(quantity, legend) else _COLUMNS[quantity][1], values
-        )
+        columns[quantity] = Column(heading, legend if unit_of(quantity, legend) else _COLUMNS[quantity][1], values)
         if quantity in REQUIRED:
             faults = {row: f"{heading}: {cause}" for row, cause in unreadable.items()} | faults
     series, sources, notes = in_our_units(columns, name, radiation_unit)
@@ -96,9 +94,7 @@ def read_dssat_weather(text: str, name: str, radiation_unit: Unit | None) -> Row
     height_m = stated.pop("wind_height_m", 2.0)
     if "wind_m_s" in series and 0.5 <= height_m <= 100 and height_m != 2:
         series["wind_m_s"] = wind_at_2_m(series["wind_m_s"], height_m)
-    return Rows(
-        name, "DSSAT", np.array([row.line for row in rows]), days, series, faults, stated, sources, notes
-    )
+    return Rows(name, "DSSAT", np.array([row.line for row in rows]), days, series, faults, stated, sources, notes)
 
 
 def _unflagged(cell: str) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from math import isinf, nan
 
@@ -11,7 +12,7 @@ import numpy as np
 _MISSING = frozenset(
     ("", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "nil", "nd", "n.a.", "n.d.", "m", "missing")
 )
-_SIGNS = str.maketrans("−–‐‑", "----", " \xa0\u202f\u2009'’\"=")
+_SIGNS = str.maketrans("−–‐‑", "----", " '’\"=")
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.ASCII)
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {
@@ -29,7 +30,7 @@ def read_numbers(columns: Sequence[Sequence[str]]) -> list[tuple[np.ndarray, dic
 
     Whether 1,234 is near one or near a thousand is settled by the rest of its column, or else of the table.
     """
-    spellings = [{cell: cell.translate(_SIGNS).lower() for cell in set(column)} for column in columns]
+    spellings = [{cell: _spelling(cell) for cell in set(column)} for column in columns]
     marks = [_decimal_marks(spelling.values()) for spelling in spellings]
     read = []
     for column, spelling, own in zip(columns, spellings, marks, strict=True):
@@ -44,6 +45,10 @@ def read_numbers(columns: Sequence[Sequence[str]]) -> list[tuple[np.ndarray, dic
         faults = {row: reasons[cell] for row, cell in enumerate(column) if cell in reasons} if reasons else {}
         read.append((np.array([values[cell] for cell in column], dtype=float), faults))
     return read
+
+
+def _spelling(cell: str) -> str:
+    return unicodedata.normalize("NFKC", cell).translate(_SIGNS).lower()
 
 
 def _decimal_marks(texts: Iterable[str]) -> set[str]:
@@ -62,9 +67,7 @@ def _number(text: str, mark: str | None) -> float:
     if _EITHER_WAY.fullmatch(text):
         if mark is None and "," in text:
             plain = f"{text.replace(',', '')} or {text.replace(',', '.')}"
-            raise ValueError(
-                f"could be {plain}, and no other number settles it; write it in one of those ways"
-            )
+            raise ValueError(f"could be {plain}, and no other number settles it; write it in one of those ways")
         if mark and mark not in text:
             return float(text[:-4] + text[-3:])
     if _PLAIN.fullmatch(text):

@@ -13,9 +13,7 @@ _LATITUDE = re.compile(
     r"[°º\s(]*(?:deg(?:rees)?\s*)?(n\b|s\b|north|south)?"
 )
 _OTHERS = {
-    "elevation_m": re.compile(
-        rf"\b(?:elevation(?: from [^=]{{0,80}})?|elev|altitude){_GAP}{_VALUE}\s*(f[te])?"
-    ),
+    "elevation_m": re.compile(rf"\b(?:elevation(?: from [^=]{{0,80}})?|elev|altitude){_GAP}{_VALUE}\s*(f[te])?"),
     "annual_mean_c": re.compile(rf"^\W*tav\s*={_GAP}{_VALUE}()"),
     "annual_amplitude_c": re.compile(rf"^\W*amp\s*={_GAP}{_VALUE}()"),
 }

@@ -139,9 +139,7 @@ def _fits(row: str, separator: str, width: int) -> bool:
 
 def _headers(line: str) -> list[tuple[str, list[str]]]:
     """The ways in which a line could be a header."""
-    ways = [
-        (mark, [cell.strip() for cell in _split(line, mark)]) for mark in _SEPARATORS[:-1] if mark in line
-    ]
+    ways = [(mark, [cell.strip() for cell in _split(line, mark)]) for mark in _SEPARATORS[:-1] if mark in line]
     words = line.lstrip("#!*@ \t").partition("!")[0].strip()
     ways.append((" ", [name.strip('"') for name in _NAME.findall(words)] or [""]))
     return [*ways, (" ", re.split(r"\s{2,}|\t", words))]

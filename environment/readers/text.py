@@ -76,9 +76,7 @@ def decode(content: bytes, name: str | os.PathLike[str]) -> str:
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if (position := text.find("\0")) >= 0:
         line = text.count("\n", 0, position) + 1
-        raise InputError(
-            "this is not a text file, or it is damaged: it has a zero byte", name, f"line {line}"
-        )
+        raise InputError("this is not a text file, or it is damaged: it has a zero byte", name, f"line {line}")
     return text
 
 

@@ -105,11 +105,7 @@ def _check_dates(rows: Rows) -> None:
         raise InputError("there are no rows of weather under the header", rows.name)
     distinct = np.unique(dated)
     pairs = np.c_[rows.days, np.nan_to_num(rows.series["tmax_c"])][rows.days > 0]
-    if (
-        len(dated) > 10
-        and len(dated) > 1.5 * len(distinct)
-        and len(np.unique(pairs, axis=0)) > 1.5 * len(distinct)
-    ):
+    if len(dated) > 10 and len(dated) > 1.5 * len(distinct) and len(np.unique(pairs, axis=0)) > 1.5 * len(distinct):
         cause = "most dates have several rows, as in hourly weather or several stations' weather"
         raise InputError(f"{cause}; one row for each day is needed", rows.name)
     if len(distinct) > 5 and np.diff(distinct).min() >= 7:
@@ -143,9 +139,7 @@ def _unreadable(files: Sequence[Rows], first: int, places: np.ndarray) -> tuple[
 
 def _with_site(weather: Weather, files: Sequence[Rows]) -> Weather:
     stated: dict[str, list[float]] = {
-        key: [
-            value for rows in files if low <= (value := rows.stated.get(key, np.nan)) <= high and value != -99
-        ]
+        key: [value for rows in files if low <= (value := rows.stated.get(key, np.nan)) <= high and value != -99]
         for key, (low, high) in _STATED_BOUNDS.items()
     }
     if stated["latitude"] and np.ptp(stated["latitude"]) > _SAME_STATION_DEGREES:

@@ -49,7 +49,7 @@ def read_table(text: str, name: str, date_order: str | None, radiation_unit: Uni
     days, faults = _days(sheet, columns, date_order, notes)
     faults |= {row: cause for row, cause in sheet.misfits.items() if days[row] or row in faults}
 
-    cells = {quantity: sheet.column(index) for quantity, (index, _) in columns.items() if quantity in UNITS}
+    cells = {quantity: _cells(sheet, columns, quantity) for quantity in columns if quantity in UNITS}
     cells["rain_mm"] = ["0" if cell.lower() in _TRACE else cell for cell in cells["rain_mm"]]
     found = {}
     for quantity, (values, unreadable) in zip(cells, read_numbers(list(cells.values())), strict=True):
@@ -58,9 +58,7 @@ def read_table(text: str, name: str, date_order: str | None, radiation_unit: Uni
         values[days == 0] = np.nan
         values[list(sheet.misfits)] = np.nan
         legend = legend_unit(sheet.preamble, title)
-        found[quantity] = Column(
-            title, heading.label or (legend if unit_of(quantity, legend) else ""), values
-        )
+        found[quantity] = Column(title, heading.label or (legend if unit_of(quantity, legend) else ""), values)
         if quantity in REQUIRED:
             faults = {row: f"{title}: {cause}" for row, cause in unreadable.items() if days[row]} | faults
     series, sources, unit_notes = in_our_units(found, name, radiation_unit)
@@ -115,9 +113,7 @@ def _columns(sheet: Sheet) -> dict[str, tuple[int, Heading]]:
         cause = f"there is no column of {' or '.join(_WORDS[quantity] for quantity in lacking)} among {shown}"
         raise NoWeatherTable(f"{cause}; name it {' and '.join(lacking)}", sheet.name, place)
     if not columns.keys() & {"date", "day"} and not columns.keys() >= {"year", "day_of_year"}:
-        cause = (
-            f"there are no dates among {shown}; give a date, or year and day of year, or year, month and day"
-        )
+        cause = f"there are no dates among {shown}; give a date, or year and day of year, or year, month and day"
         raise NoWeatherTable(cause, sheet.name, place)
     return columns
 
@@ -128,14 +124,8 @@ def _is_curt(title: str) -> bool:
 
 def _take_units_row(sheet: Sheet, columns: dict[str, tuple[int, Heading]]) -> None:
     """Move a row of units under the header into the headings."""
-    labels = {
-        quantity: sheet.rows[0][index].strip(" ()[]")
-        for quantity, (index, _) in columns.items()
-        if sheet.rows
-    }
-    if not any(
-        unit_of(quantity, label) for quantity, label in labels.items() if label.lower() not in ("m", "01")
-    ):
+    labels = {quantity: sheet.rows[0][index].strip(" ()[]") for quantity, (index, _) in columns.items() if sheet.rows}
+    if not any(unit_of(quantity, label) for quantity, label in labels.items() if label.lower() not in ("m", "01")):
         return
     if any(re.fullmatch(r"[-\d.,]+\d", labels[quantity]) for quantity in REQUIRED):
         return
@@ -145,9 +135,21 @@ def _take_units_row(sheet: Sheet, columns: dict[str, tuple[int, Heading]]) -> No
     sheet.misfits = {row - 1: cause for row, cause in sheet.misfits.items() if row}
 
 
-def _days(
-    sheet: Sheet, columns: _Columns, order: str | None, notes: list[str]
-) -> tuple[np.ndarray, dict[int, str]]:
+def _cells(sheet: Sheet, columns: dict[str, tuple[int, Heading]], quantity: str) -> list[str]:
+    """A column's cells. A unit that is written in them, as in `12 mm`, moves to the heading."""
+    index, heading = columns[quantity]
+    cells = sheet.column(index)
+    suffix = re.sub(r"^[-+\d.,\s]*", "", cells[0])
+    unit = unit_of(quantity, suffix) if suffix != cells[0] else None
+    if unit is None or (heading.label and unit_of(quantity, heading.label) != unit):
+        return cells
+    if not all(cell.endswith(suffix) or not cell[-1:].isdigit() for cell in cells):
+        return cells
+    columns[quantity] = index, heading._replace(label=suffix)
+    return [cell.removesuffix(suffix) for cell in cells]
+
+
+def _days(sheet: Sheet, columns: _Columns, order: str | None, notes: list[str]) -> tuple[np.ndarray, dict[int, str]]:
     """Each row's date, and a fault for each row that seems to be meant as a day but has none."""
     in_parts = "year" in columns and bool(columns.keys() & {"day", "day_of_year"})
     whole = columns.get("date") or (None if in_parts else columns["day"])
@@ -166,9 +168,7 @@ def _days(
         # Totals and remarks under a table have words, or nothing, for a date.
         if re.match(r"\W*\d", cells[row]) or not days.any():
             february = re.search(r"\b0?2\W30\b|\b30\W0?2\b|0230$", cells[row])
-            faults[row] = f"{cells[row][:40]!r} is not a date" + (
-                " (there is no 30 February)" if february else ""
-            )
+            faults[row] = f"{cells[row][:40]!r} is not a date" + (" (there is no 30 February)" if february else "")
     return days, faults
 
 
@@ -177,11 +177,10 @@ def _dates_in_parts(sheet: Sheet, columns: _Columns) -> tuple[np.ndarray, list[s
     if len(names) == 1:
         names.append("day_of_year" if "day_of_year" in columns else "day")
     cells = [sheet.column(columns[name][0]) for name in names]
+    cells[0] = [re.sub(r"^([12])[.,](?=\d{3}$)", r"\1", year) for year in cells[0]]  # 2,008
     parts = [values for values, _ in read_numbers(cells)]
     months = None
-    if (
-        len(names) == 3 and (parts[2] > 31).mean() < 0.1
-    ):  # beside a month, `day` may still count through the year
+    if len(names) == 3 and (parts[2] > 31).mean() < 0.1:  # beside a month, `day` may still count through the year
         named = {cell: dates.month_number(cell) for cell in set(cells[1])}
         months = np.where(np.isnan(parts[1]), [named[cell] for cell in cells[1]], parts[1])
     return dates.from_parts(parts[0], months, parts[-1]), list(map(" ".join, zip(*cells, strict=True)))
@@ -196,22 +195,16 @@ def _whole_dates(sheet: Sheet, cells: list[str], order: str | None, notes: list[
             raise InputError(f"{cells[row]!r} is not a {order} date", sheet.name, f"line {sheet.lines[row]}")
         return ways[order]
     ways = dates.distinct(ways)
-    scores = {
-        way: (int((np.diff(np.unique(days)) == 1).sum()), int((days > 0).sum())) for way, days in ways.items()
-    }
+    scores = {way: (int((np.diff(np.unique(days)) == 1).sum()), int((days > 0).sum())) for way, days in ways.items()}
     best = {way: ways[way] for way in ways if scores[way] == max(scores.values())}
     # 38100 is a day of 2004 to a spreadsheet, and of 2038 to DSSAT.
-    usual = {
-        way: days for way, days in best.items() if 1950 <= dt.date.fromordinal(days.max() or 1).year <= 2035
-    }
+    usual = {way: days for way, days in best.items() if 1950 <= dt.date.fromordinal(days.max() or 1).year <= 2035}
     if len(best) > 1 and (len(usual) != 1 or best.keys() & dates.ORDERS):
         row, cause = dates.ambiguity(best, cells, _ORDER_OPTION)
         raise InputError(cause, sheet.name, f"line {sheet.lines[row]}")
     way, days = next(iter((usual or best).items()))
     if sum(valid >= scores[way][1] for _, valid in scores.values()) > 1:
-        notes.append(
-            f"Dates are read as {way}, so that the first row is {dt.date.fromordinal(days[days > 0][0])}."
-        )
+        notes.append(f"Dates are read as {way}, so that the first row is {dt.date.fromordinal(days[days > 0][0])}.")
     return days
 
 

@@ -53,9 +53,7 @@ def in_our_units(
             elif unit is None:
                 unit = _evident_unit(quantity, column.values, series, units)
                 if unit != UNITS[quantity][0]:
-                    notes.append(
-                        f"The column {column.heading!r} states no unit; its values are in {unit.name}."
-                    )
+                    notes.append(f"The column {column.heading!r} states no unit; its values are in {unit.name}.")
         except InputError as error:
             if quantity in REQUIRED:
                 raise InputError(error.cause, file, f"column {column.heading!r}") from None
@@ -128,14 +126,9 @@ def _radiation_unit(
     if stated:
         # A stated unit gives way only to values that could not be in it.
         too_dim = has_summer and 0 < bright * stated.factor < 2.0
-        if (
-            not too_dim
-            and not _percentile(column.values, 40) * stated.factor > POSSIBLE["radiation_mj_m2"][1]
-        ):
+        if not too_dim and not _percentile(column.values, 40) * stated.factor > POSSIBLE["radiation_mj_m2"][1]:
             if given and given != stated:
-                notes.append(
-                    f"The file states that radiation is in {stated.name}, so {given.name} is not used."
-                )
+                notes.append(f"The file states that radiation is in {stated.name}, so {given.name} is not used.")
             return stated
     if given:
         return given
@@ -149,6 +142,4 @@ def _radiation_unit(
         return fitting[0]
     why = f"cannot be in {stated.name}" if stated else "have no unit"
     could = f", and could be in {' or '.join(unit.name for unit in fitting)}" if fitting else ""
-    raise InputError(
-        f"values such as {bright:g} {why}{could}; state it in the heading, or give {_RADIATION_OPTION}"
-    )
+    raise InputError(f"values such as {bright:g} {why}{could}; state it in the heading, or give {_RADIATION_OPTION}")

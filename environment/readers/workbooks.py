@@ -43,9 +43,7 @@ def _new_sheets(content: bytes, name: str) -> _Sheets:
     from openpyxl import load_workbook
 
     if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist()) > _MOST_UNPACKED_BYTES:
-        raise InputError(
-            f"the workbook unpacks to more than the limit of {_MOST_UNPACKED_BYTES // 10**6} MB", name
-        )
+        raise InputError(f"the workbook unpacks to more than the limit of {_MOST_UNPACKED_BYTES // 10**6} MB", name)
     for sheet in load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
         if sheet.sheet_state == "visible":
             sheet.reset_dimensions()  # some programs state a wrong size

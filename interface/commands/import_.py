@@ -12,9 +12,7 @@ from phytomer.commands._weather_options import FillGaps
 def command(
     file: Annotated[
         Path,
-        typer.Argument(
-            metavar="EXPERIMENT", help="A DSSAT experiment (.WHX, .SUX), or APSIM soils (.soils, .apsimx)."
-        ),
+        typer.Argument(metavar="EXPERIMENT", help="A DSSAT experiment (.WHX, .SUX), or APSIM soils (.soils, .apsimx)."),
     ],
     out: OutFolder = Path("imported"),
     look_in: Annotated[
@@ -28,9 +26,7 @@ def command(
     soil: Annotated[
         str | None, typer.Option(metavar="TEXT", help="APSIM: only the soils that have this in their names.")
     ] = None,
-    crop: Annotated[
-        str, typer.Option(metavar="NAME", help="APSIM: the crop whose LL, KL and XF are taken.")
-    ] = "wheat",
+    crop: Annotated[str, typer.Option(metavar="NAME", help="APSIM: the crop whose LL, KL and XF are taken.")] = "wheat",
 ) -> None:
     """Turn another model's files into scenarios, one per treatment."""
     from phytomer.analysis.folders import check_destination

@@ -12,12 +12,8 @@ from phytomer.environment.errors import InputError
 
 
 def command(
-    files: Annotated[
-        list[Path], typer.Argument(metavar="WEATHER...", help="One file, or one for each year.")
-    ],
-    crop: Annotated[
-        str, typer.Option("--crop", "--species", metavar="NAME", help="wheat or sunflower.")
-    ] = "wheat",
+    files: Annotated[list[Path], typer.Argument(metavar="WEATHER...", help="One file, or one for each year.")],
+    crop: Annotated[str, typer.Option("--crop", "--species", metavar="NAME", help="wheat or sunflower.")] = "wheat",
     soil: Annotated[
         str, typer.Option(metavar="PRESET", help="sand, loam, clay and so on, or a file with a [soil] table.")
     ] = "loam",
@@ -25,12 +21,10 @@ def command(
         dt.datetime | None,
         typer.Option(metavar="DATE", formats=["%Y-%m-%d"], help="The sowing date; by default a usual one."),
     ] = None,
-    cultivar: Annotated[
-        str | None, typer.Option(metavar="NAME", help="By default one that suits the season.")
-    ] = None,
-    out: Annotated[
-        Path, typer.Option("-o", "--out", metavar="FILE.toml", help="The scenario to write.")
-    ] = Path("scenario.toml"),
+    cultivar: Annotated[str | None, typer.Option(metavar="NAME", help="By default one that suits the season.")] = None,
+    out: Annotated[Path, typer.Option("-o", "--out", metavar="FILE.toml", help="The scenario to write.")] = Path(
+        "scenario.toml"
+    ),
     latitude: Latitude = None,
     fill_gaps: FillGaps = False,
     date_order: DateOrder = None,

@@ -44,9 +44,7 @@ def command(
     for note in notes:
         print(note)
     if out:
-        weather.season(
-            weather.start, weather.end, fill_gaps=fill_gaps
-        )  # a clean table has no gap and no fault
+        weather.season(weather.start, weather.end, fill_gaps=fill_gaps)  # a clean table has no gap and no fault
         with whole_file(out) as new:
             write_csv(weather_table(clean), new)
         print(f"Written to {out}")
