@@ -13,3 +13,7 @@ if TYPE_CHECKING:
 
 def draw_pictures(result: Result, folder: Path) -> None:
     draw_season(result, folder / "season.png")
+    if "segments" in result.tables:
+        from phytomer.analysis.plots3d import draw_3d
+
+        draw_3d(result, folder)
