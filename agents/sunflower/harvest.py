@@ -63,7 +63,7 @@ def harvest(days: Sequence[CropDay], genotype: Genotype, plants_per_m2: float) -
         ("oil", "plant density", plants_per_m2, 2, 12, " per m²"),
     )
     warnings = [
-        f"The {regression} regression is used outside its sensible range: {what} is {value:.3g}{unit}, "
+        f"The {regression} regression is used outside its sensible range: {what} is {value:.4g}{unit}, "
         f"and field crops have {low:g} to {high:g}{unit}."
         for regression, what, value, low, high, unit in signs
         if not low <= value <= high

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from phytomer.agents.sunflower.stem import Phytomer
 
 INITIALISED, GROWING, MATURE, SENESCING, DEAD = "initialised", "growing", "mature", "senescing", "dead"
-_LIVING = (INITIALISED, GROWING, MATURE, SENESCING)
-_NEGLIGIBLE = 0.01  # a logistic never starts or ends, so states change this far from its ends
+_NEAR_THE_END = 0.01  # a logistic never starts or ends, so states change this far from its ends
+_UNNOTICED = 1e-3  # senescence is not worked out until it comes to this share of the leaf
 _AREA_PER_LENGTH_SQUARED = 0.7  # for drawings
 
 
@@ -29,8 +29,7 @@ class Leaf(FieldOrgan):
 
     kind = "leaf"
     life_cycle = LifeCycle(
-        *from_any(_LIVING, DEAD, when="is_abandoned", cause="the crop ended"),
-        *from_any((GROWING, MATURE, SENESCING), DEAD, when="is_cut_off", cause="it was cut off"),
+        *from_any((INITIALISED, GROWING, MATURE, SENESCING), DEAD, when="is_killed", cause="{why_killed}"),
         Transition(INITIALISED, GROWING, when="has_appeared", cause="its turn came to leave the bud"),
         Transition(GROWING, MATURE, when="is_expanded", cause="its time for expansion ran out"),
         Transition(MATURE, SENESCING, when="is_old", cause="its green period ran out"),
@@ -43,42 +42,40 @@ class Leaf(FieldOrgan):
         super().__init__(model, f"main/leaf{rank}", phytomer, phytomer.count_per_m2, rank)
         self.shoot, self.species = shoot, species
         self.full_area_mm2 = 100.0 * equations.potential_leaf_area_cm2(rank, genotype, species)
-        self.half_expanded_tt = phytomer.initiation_tt + 1.0 / species.leaf_slope
-        self.half_senesced_tt = self.half_expanded_tt + equations.leaf_life_tt(rank, genotype, species)
         self.initiation_tt = phytomer.initiation_tt
+        self.half_expanded_tt = self.initiation_tt + 1.0 / species.leaf_slope
+        self.half_senesced_tt = self.half_expanded_tt + equations.leaf_life_tt(rank, genotype, species)
         self.expanded = self.aged = 0.0  # how far along each logistic it is, from 0 to 1
-        self.uncut, self.cut_mm2 = 1.0, 0.0  # the share of the blade that is left, and the area taken
+        self.dead_area_mm2 = 0.0
+        self.why_killed = ""
         # For the shoot to collect: today's new area, and the nitrogen that left senescing tissue.
-        self.new_area_mm2 = self.released_n_g = 0.0
+        self.new_area_mm2 = self.freed_n_g = 0.0
 
     def has_appeared(self) -> bool:
         return self.shoot.leaf_tt >= self.initiation_tt
 
     def is_expanded(self) -> bool:
-        return self.expanded > 1.0 - _NEGLIGIBLE
+        return self.expanded > 1.0 - _NEAR_THE_END
 
     def is_old(self) -> bool:
-        return self.aged > _NEGLIGIBLE
+        return self.aged > _NEAR_THE_END
 
     def has_no_green(self) -> bool:
         return self.green_area_mm2 <= 0.0
 
-    def is_cut_off(self) -> bool:
-        return self.uncut <= 0.0
-
-    def is_abandoned(self) -> bool:
-        return self.shoot.ended
+    def is_killed(self) -> bool:
+        return self.why_killed != ""
 
     def expansion(self) -> None:
         """Take today's step along the logistic, so that an unstressed leaf lies exactly on it."""
         shoot = self.shoot
         expanded = logistic(self.species.leaf_slope * (shoot.leaf_tt - self.half_expanded_tt))
-        potential = self.uncut * self.full_area_mm2 * shoot.light_gain * (expanded - self.expanded)
+        potential = self.full_area_mm2 * shoot.light_gain * (expanded - self.expanded)
         self.expanded = expanded
         self.new_area_mm2 = self.expand(
             potential, water=shoot.water_factor, nitrogen=shoot.n_factor, carbon=shoot.shade_factor
         )
-        if self.state in (MATURE, SENESCING):
+        if expanded > 1.0 - _NEAR_THE_END:
             self.limited_by = ""
         else:
             self.length_mm = sqrt(self.area_mm2 / _AREA_PER_LENGTH_SQUARED)
@@ -86,45 +83,38 @@ class Leaf(FieldOrgan):
                 self.limited_by = "light"
 
     def senescence(self) -> None:
-        species, green = self.species, self.green_area_mm2
-        aged = logistic(species.leaf_slope * (self.shoot.leaf_tt - self.half_senesced_tt))
-        standing = self.standing_mm2()
-        lost = standing * (aged - self.aged) * self.shoot.pace
-        self.aged = aged
-        if lost >= green or standing - green > species.leaf_death_fraction * standing:
-            self._wither(1.0)
-        else:
-            self._wither(lost / green)
+        aged = logistic(self.species.leaf_slope * (self.shoot.leaf_tt - self.half_senesced_tt))
+        if aged > _UNNOTICED:
+            green, dead = self.green_area_mm2, self.dead_area_mm2
+            lost = (green + dead) * (aged - self.aged) * self.shoot.pace
+            self.aged = aged
+            is_spent = lost >= green or dead > self.species.leaf_death_fraction * (green + dead)
+            self.wither(1.0 if is_spent else lost / green, self.species.leaf_n_recovered)
         self.advance()
 
-    def standing_mm2(self) -> float:
-        """Its green and its senesced area."""
-        return self.area_mm2 - self.cut_mm2
+    def wither(self, fraction: float, n_freed: float) -> None:
+        """A fraction of its green turns brown and stays on the stem, but for a share of that part's nitrogen."""
+        area, mass, n = fraction * self.green_area_mm2, fraction * self.live_mass_g, fraction * self.live_n_g
+        self.green_area_mm2 -= area
+        self.dead_area_mm2 += area
+        self.live_mass_g -= mass
+        self.dead_mass_g += mass
+        self.live_n_g -= n
+        self.freed_n_g = freed = n_freed * n
+        self.dead_n_g += n - freed
+        self.n_out_g += freed
+
+    def kill(self, why: str) -> None:
+        self.wither(1.0, 0.0)
+        self.why_killed, self.limited_by = why, ""
+        self.advance()
 
     def cut(self, fraction: float) -> bool:
         """A leaf that is still in the bud loses what it has grown, but not what it has yet to grow."""
-        self.cut_mm2 += fraction * self.standing_mm2()
         self.carry_off(fraction, "defoliation")
+        self.dead_area_mm2 *= 1.0 - fraction
         if self.state != INITIALISED:
-            self.uncut *= 1.0 - fraction
-        self.advance()
+            self.full_area_mm2 *= 1.0 - fraction
+            if fraction >= 1.0:
+                self.kill("it was cut off")
         return True
-
-    def entered(self, state: str) -> None:
-        if state == DEAD:
-            self.green_area_mm2, self.limited_by = 0.0, ""
-            self._die_back(1.0)
-
-    def _wither(self, fraction: float) -> None:
-        self.green_area_mm2 *= 1.0 - fraction
-        self.released_n_g = fraction * self.species.leaf_n_recovered * self.live_n_g
-        self._die_back(fraction)
-        self.dead_n_g -= self.released_n_g
-        self.n_out_g += self.released_n_g
-
-    def _die_back(self, fraction: float) -> None:
-        mass, nitrogen = fraction * self.live_mass_g, fraction * self.live_n_g
-        self.live_mass_g -= mass
-        self.dead_mass_g += mass
-        self.live_n_g -= nitrogen
-        self.dead_n_g += nitrogen

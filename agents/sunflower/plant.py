@@ -51,12 +51,13 @@ class SunflowerPlant(Plant):
         self.plants_per_m2 = model.crop.plants_per_m2 or 0.0
         self.shoot: Shoot | None = None
         self.harvest: Harvest | None = None
-        self.ripe_g_m2 = (0.0, 0.0)  # biomass and its nitrogen at maturity
+        self.final_g_m2: tuple[float, float] | None = None  # biomass and its nitrogen, when the crop ended
         self.dates: dict[str, dt.date] = {}  # on which each phase began
         self.days: list[CropDay] = []  # from emergence to maturity
         self.today = CropDay(UNSOWN, 0.0, 0.0, 0.0)
         self.sown_tt = self.thermal_time = 0.0  # since sowing, and since emergence
-        self.lai = self.biomass_g_m2 = self.n_g_m2 = self.green_leaf_g_m2 = 0.0  # sums of the organs
+        # Sums of the organs.
+        self.lai = self.biomass_g_m2 = self.n_g_m2 = self.green_leaf_g_m2 = self.dead_leaf_g_m2 = 0.0
         self.growth_g_m2 = self.n_absorbed_kg_ha = self.coldest_c = 0.0
         self.expansion_factors = (1.0, 1.0, 1.0)  # of water, nitrogen and light
         # SUNFLO judges nitrogen by yesterday morning's biomass, and by yesterday's potential RUE.
@@ -166,7 +167,7 @@ class SunflowerPlant(Plant):
 
         self._earlier_biomass_g_m2 = self.biomass_g_m2
         n_g = today.n_uptake_kg_ha / KG_HA_PER_G_M2 / self.plants_per_m2
-        shoot.share(self.growth_g_m2 / self.plants_per_m2, n_g, self.has_flowered())
+        shoot.share(self.growth_g_m2 / self.plants_per_m2, n_g, self.has_flowered(), today.limit_on_growth())
         if self.state == FILLING:
             grain_g = genotype.potential_harvest_index * self.biomass_g_m2 / self.plants_per_m2
             shoot.fill_head(grain_g / self.species.grain_share_of_head, [shoot.stem], _MOST_TAKEN_FROM_STEM)
@@ -209,7 +210,7 @@ class SunflowerPlant(Plant):
     def _sum_organs(self, shoot: Shoot) -> None:
         shoot.drop_dead()
         self.lai = shoot.lai()
-        self.biomass_g_m2, self.n_g_m2, self.green_leaf_g_m2 = shoot.totals_g_m2()
+        self.biomass_g_m2, self.n_g_m2, self.green_leaf_g_m2, self.dead_leaf_g_m2 = shoot.totals_g_m2()
         self.green_cover = self.total_cover = equations.intercepted_fraction(self.lai, self.genotype.extinction)
         self.height_mm = shoot.stem.length_mm
 
@@ -219,8 +220,8 @@ class SunflowerPlant(Plant):
             grain_g = self.harvest.harvest_index * self.biomass_g_m2 / self.plants_per_m2
             shoot.fill_head(grain_g, [shoot.stem, *shoot.living], 1.0)
             shoot.head.grain_g, shoot.head.oil_pct = grain_g, self.harvest.oil_pct
-            self.ripe_g_m2 = self.biomass_g_m2, self.n_g_m2
-        shoot.end()
+        self.final_g_m2 = self.biomass_g_m2, self.n_g_m2
+        shoot.end("the crop matured" if self.state == MATURE else "the crop failed")
         self.roots.end()
         self.roots.hear_growth(0.0)
         self.growth_g_m2, self.expansion_factors = 0.0, (1.0, 1.0, 1.0)

@@ -36,14 +36,23 @@ class CropDay(NamedTuple):
     n_factor_photosynthesis: float = 1.0
     temperature_factor_photosynthesis: float = 1.0
 
+    def limit_on_growth(self) -> str:
+        """What held back photosynthesis most, if anything did to speak of."""
+        factor, cause = min(
+            (self.water_factor_photosynthesis, "water"),
+            (self.n_factor_photosynthesis, "nitrogen"),
+            (self.temperature_factor_photosynthesis, "temperature"),
+        )
+        return cause if factor < 0.99 else ""
+
 
 def during(days: Sequence[CropDay], *phases: str) -> list[CropDay]:
     return [day for day in days if day.phase in phases]
 
 
 def indicators(days: Sequence[CropDay], species: Species) -> dict[str, Any]:
-    """Sums over the days from emergence to maturity. Each is None if there were no such days."""
-    values = {
+    """Sums over the days from emergence to maturity."""
+    return {
         "vegetative_days": len(during(days, VEGETATIVE, BUDDING)),
         "flowering_days": len(during(days, FLOWERING)),
         "filling_days": len(during(days, FILLING)),
@@ -51,7 +60,7 @@ def indicators(days: Sequence[CropDay], species: Species) -> dict[str, Any]:
         "rain_mm": sum(day.rain_mm for day in days),
         "reference_et_mm": sum(day.reference_et_mm for day in days),
         "climatic_water_balance_mm": sum(day.rain_mm - day.reference_et_mm for day in days),
-        "thermal_time": sum(max(0.0, day.tmean_c - species.base_temperature_c) for day in days),
+        "thermal_time_cd": sum(max(0.0, day.tmean_c - species.base_temperature_c) for day in days),
         "hot_days": sum(day.tmean_c > _HOT_ABOVE_C for day in days),
         "cool_days": sum(day.tmean_c < _COOL_BELOW_C for day in days),
         "heat_stress_sum": sum(
@@ -67,7 +76,7 @@ def indicators(days: Sequence[CropDay], species: Species) -> dict[str, Any]:
         "transpiration_stress_sum": sum(1.0 - day.water_factor_transpiration for day in days),
         "water_stress_sum": sum(1.0 - day.water_factor_photosynthesis for day in days),
         "transpiration_mm": sum(day.transpiration_mm for day in days),
-        "n_uptake_kg_ha": sum(day.n_uptake_kg_ha for day in days),
+        "n_absorbed_kg_ha": sum(day.n_uptake_kg_ha for day in days),
         "n_deficit_sum": sum(max(0.0, 1.0 - day.nutrition_index) for day in days),
         "n_stress_sum": sum(1.0 - day.n_factor_photosynthesis for day in days),
         "max_lai": max((day.lai for day in days), default=0.0),
@@ -75,4 +84,3 @@ def indicators(days: Sequence[CropDay], species: Species) -> dict[str, Any]:
         "intercepted_par_mj_m2": sum(day.interception * day.par_mj_m2 for day in days),
         "mean_rue_g_mj": sum(day.rue for day in days) / max(1, len(days)),
     }
-    return values if days else dict.fromkeys(values)

@@ -39,21 +39,21 @@ class Shoot:
         self.in_bud = list(self.phytomers)
         self.leaves_appeared = 0
 
-    def organs(self) -> list[FieldOrgan]:
-        """Those that have mass."""
-        return [self.stem, *self.leaves, *([self.head] if self.head else [])]
-
     def lai(self) -> float:
         return 1e-6 * self.plants_per_m2 * sum([leaf.green_area_mm2 for leaf in self.living])
 
-    def totals_g_m2(self) -> tuple[float, float, float]:
-        """Biomass, its nitrogen, and the mass of green leaf."""
-        mass = nitrogen = 0.0
-        for organ in self.organs():
-            mass += organ.live_mass_g + organ.dead_mass_g
-            nitrogen += organ.live_n_g + organ.dead_n_g
-        green_leaf = sum([leaf.live_mass_g for leaf in self.living])
-        return mass * self.plants_per_m2, nitrogen * self.plants_per_m2, green_leaf * self.plants_per_m2
+    def totals_g_m2(self) -> tuple[float, float, float, float]:
+        """Biomass, its nitrogen, and the masses of green and of dead leaf."""
+        green = dead = nitrogen = rest = 0.0
+        for leaf in self.leaves:
+            green += leaf.live_mass_g
+            dead += leaf.dead_mass_g
+            nitrogen += leaf.live_n_g + leaf.dead_n_g
+        for organ in (self.stem, self.head) if self.head else (self.stem,):
+            rest += organ.mass_g
+            nitrogen += organ.n_g
+        count = self.plants_per_m2
+        return count * (green + dead + rest), count * nitrogen, count * green, count * dead
 
     def set_clock(self, leaf_tt: float, pace: float) -> None:
         self.leaf_tt, self.pace = leaf_tt, pace
@@ -81,7 +81,7 @@ class Shoot:
     def drop_dead(self) -> None:
         self.living = [leaf for leaf in self.living if leaf.state != DEAD]
 
-    def share(self, growth_g: float, n_g: float, has_flowered: bool) -> None:
+    def share(self, growth_g: float, n_g: float, has_flowered: bool, limited_by: str) -> None:
         """Leaves take mass for their new area. The rest goes to the stem, and from flowering to the head."""
         species, stem, head = self.species, self.stem, self.head
         new_area = sum([leaf.new_area_mm2 for leaf in self.living])
@@ -89,6 +89,9 @@ class Shoot:
         to_head = (growth_g - to_leaves) * (0.0 if not head else 1.0 if has_flowered else species.bud_share)
         to_stem = growth_g - to_leaves - to_head
         sink = head if head and has_flowered else stem
+        stem.limited_by = limited_by if to_stem else ""
+        if head:
+            head.limited_by = limited_by
 
         weight = to_stem + species.leaf_n_weight * (to_leaves + to_head)
         if weight < 1e-12:
@@ -102,7 +105,7 @@ class Shoot:
                 for leaf in self.living:
                     mass = to_leaves * leaf.new_area_mm2 / new_area
                     leaf.gain(mass, n_per_g * mass)
-        sink.receive(0.0, sum([leaf.released_n_g for leaf in self.living]))
+        sink.receive(0.0, sum([leaf.freed_n_g for leaf in self.living]))
         stem.length_mm = sum([phytomer.length_mm for phytomer in self.phytomers])
 
     def fill_head(self, target_g: float, donors: list[FieldOrgan], most_taken: float) -> None:
@@ -115,10 +118,12 @@ class Shoot:
                 organ.give(mass, nitrogen)
                 head.receive(mass, nitrogen)
 
-    def end(self) -> None:
+    def end(self, why: str) -> None:
         """Let the leaves die on the standing plant."""
         self.ended = True
-        for organ in (*self.living, *self.phytomers):
-            organ.advance()
+        for leaf in self.living:
+            leaf.kill(why)
+        for organ in (*self.phytomers, self.stem, *([self.head] if self.head else [])):
             organ.limited_by = ""
+            organ.advance()
         self.living, self.in_bud = [], []

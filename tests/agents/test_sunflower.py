@@ -62,7 +62,7 @@ def test_auzeville_ends_as_sunflo_does(auzeville, reference):
     ("ours", "theirs", "rmse"),
     [
         ("stage_index", "PhenoStage", 0),
-        ("thermal_time", "TTA2", 1.5),
+        ("thermal_time_cd", "TTA2", 1.5),
         ("lai", "LAI", 0.03),
         ("transpirable_water_fraction", "FTSW", 0.01),
         ("et_ratio", "ETRETM", 0.01),
@@ -93,7 +93,7 @@ def test_with_no_stress_a_leaf_follows_the_logistic(rank):
         IRRIGATED, expansion_response=-50, transpiration_response=-50, n_expansion_response=[[0, 1]],
         light_response=0, leaf_death_fraction=1,
     )  # fmt: skip
-    clock = result.daily.set_index("date")["thermal_time"]
+    clock = result.daily.set_index("date")["thermal_time_cd"]
     noon = (0.5 * (clock + clock.shift())).dropna()
     leaf = result.organs.query(f"organ == 'main/leaf{rank}' and state != 'dead'").set_index("date")
     x = (rank - 17) / 16
@@ -209,7 +209,7 @@ def test_roots_in_the_layered_soil_stop_at_a_barrier_and_never_dry_a_layer_past_
 def test_cutting_a_leaf_lowers_that_days_light_capture_and_the_yield(example):
     result = run(cut("2020-06-20", "main/leaf1*"))
     before, after = (one.daily.set_index("date").loc["2020-06-20"] for one in (example, result))
-    assert after["light_interception"] < before["light_interception"] - 0.05
+    assert after["green_cover"] < before["green_cover"] - 0.05
     assert result.on("2020-06-20").loc["main/leaf15", "state"] == "dead"
     assert result.summary["yield_g_m2"] < 0.98 * example.summary["yield_g_m2"]
 
@@ -217,15 +217,15 @@ def test_cutting_a_leaf_lowers_that_days_light_capture_and_the_yield(example):
 def test_a_young_crop_outgrows_total_defoliation_but_one_in_flower_fails():
     assert summary(cut("2020-05-25"))["yield_g_m2"] > 150
     failed = summary(cut("2020-06-28"))
-    assert failed["yield_g_m2"] is failed["maturity_date"] is failed["oil_pct"] is None
+    assert failed["yield_g_m2"] == 0 and failed["maturity_date"] is failed["oil_pct"] is None
     assert "failed on 2020-06-28" in failed["warnings"][0]
 
 
 @pytest.mark.parametrize(("end", "stage"), [("2020-04-18", "emergence"), ("2020-07-25", "maturity")])
 def test_a_stage_that_is_not_reached_is_null_with_a_warning(end, stage):
     found = summary({"end": end, "fertiliser": None})
-    assert found[f"{stage}_date"] is found["yield_g_m2"] is found["biomass_g_m2"] is None
-    assert f"had not reached {stage}" in found["warnings"][0]
+    assert found[f"{stage}_date"] is found["yield_g_m2"] is found["oil_pct"] is None
+    assert f"ended on {end}, before {stage}" in found["warnings"][0]
 
 
 def test_a_regression_that_is_stretched_warns(example):
