@@ -87,7 +87,7 @@ def evaluate(
             raise SimulationError(f"{scenario.source}: {error}") from None
         daily = pd.DataFrame()
         if any(row.date for _, row in rows):
-            daily = simulation.recorder.daily().set_index("date").select_dtypes("number")
+            daily = _daily(simulation, summary["maturity_date"])
         sown = simulation.sowing_date
         lacking: dict[str, None] = {}
         for index, row in rows:
@@ -113,6 +113,16 @@ def evaluate(
     table = pd.DataFrame([records[index] for index in sorted(records)], columns=columns)
     table = table.astype({"date": "datetime64[s]", "sowing_date": "datetime64[s]"})
     return Evaluation(table, curves, tuple(warnings))
+
+
+def _daily(simulation: Simulation, maturity: str | None) -> pd.DataFrame:
+    """The daily numbers. A ripe crop stays as it was last seen, since a trial's may well be sampled later."""
+    daily = simulation.recorder.daily().set_index("date").select_dtypes("number").astype(float)
+    if maturity and "biomass_g_m2" in daily:
+        harvested = (daily.index > pd.Timestamp(maturity)) & (daily["biomass_g_m2"] == 0)
+        crop = daily.columns.intersection(list(simulation.plant.daily()))
+        daily.loc[harvested, crop] = daily.loc[~harvested, crop].iloc[-1].to_numpy()
+    return daily
 
 
 def _simulated(row: Observation, summary: Mapping[str, Any], daily: pd.DataFrame, sown: dt.date) -> float:

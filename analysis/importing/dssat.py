@@ -66,9 +66,8 @@ def import_experiment(
             refusals.append(error)
             account.left_out.append(f"Treatment {treatment.number}: {error}.")
             continue
-        plots[treatment.number] = _Plot(
-            treatment, scenario, files, measurements(rows[treatment.number], sowing, unused)
-        )
+        measured = measurements(rows[treatment.number], sowing, unused, account)
+        plots[treatment.number] = _Plot(treatment, scenario, files, measured)
     if not plots:
         raise refusals[0]
 
@@ -95,6 +94,9 @@ def _scenario(treatment: Treatment, fill_gaps: bool, account: Account) -> tuple[
     latest = sowing + dt.timedelta(_LONGEST_SEASON_DAYS[crop["species"]])
     paths = treatment.experiment.weather_files(treatment.first("FL", "WSTA"), start, latest)
     site, weather, files = site_table(treatment, paths, read_weather(paths), sowing, account)
+    account.choices.append(f"The weather is read from {', '.join(path.name for path in paths)}.")
+    for factor in treatment.absent_factors():
+        account.left_out.append(f"{factor} level {treatment.level(factor)}, which the file does not describe.")
     if start < weather.start <= sowing:
         account.choices.append(f"The run starts with the weather, on {weather.start}, and not on {start}.")
         start = weather.start
@@ -189,13 +191,16 @@ def _observed(plots: list[_Plot], unused: set[str], account: Account) -> pd.Data
         scenario = plot.scenario
         simulation = Simulation(scenario, record_organs=False).run_until()
         summary = simulation.summary()
+        if scenario.weather and not (summary["maturity_date"] or summary.get("failure_date")):
+            # If it was a gap that ended the run, then the gap matters after all.
+            day_after = min(scenario.weather.end, scenario.end + dt.timedelta(1))
+            scenario.weather.season(scenario.start, day_after, fill_gaps=scenario.site.fill_gaps)
         account.choices += [f"Treatment {plot.treatment.number} warns: {warning}" for warning in summary["warnings"]]
+        results = {key for key, value in summary.items() if value is not None or summary["maturity_date"] is None}
         for variable, observed, day, code in plot.measured:
             if day and not scenario.start <= day <= scenario.end:
                 account.left_out.append(f"Measurements on {day}, outside the simulated period.")
-            elif (
-                variable in simulation.totals if day else variable.endswith("_das") or summary.get(variable) is not None
-            ):
+            elif variable.endswith("_das") or variable in (simulation.totals if day else results):
                 records.append((plot.file, variable, observed, day, code))
             else:
                 unused.add(code)

@@ -20,6 +20,7 @@ _SECTIONS = {
     "CU": "CULTI", "FL": "FIELD", "SA": "SOIL", "IC": "INITI", "MP": "PLANT", "MI": "IRRIG", "MF": "FERTI",
     "MR": "RESID", "MC": "CHEMI", "MT": "TILLA", "ME": "ENVIR", "MH": "HARVE", "SM": "SIMUL",
 }  # fmt: skip
+_ESSENTIAL = ("CU", "FL", "MP", "SM")
 _MOST_TREATMENTS = 999
 
 
@@ -121,7 +122,8 @@ class Treatment:
 
     def __init__(self, experiment: Experiment, row: Row) -> None:
         self.experiment, self.row = experiment, row
-        self.number = int(row.number(next(iter(row.cells))) or 0)
+        hundreds = re.match("[0-9]{3}", row.raw)  # these run into the next column
+        self.number = int(hundreds[0] if hundreds else row.number(next(iter(row.cells))) or 0)
         self.name = row.text("TNAME") or row.text("TNAM")
 
     def level(self, factor: str) -> str:
@@ -131,9 +133,14 @@ class Treatment:
         """The rows of this treatment's level of a factor, in the table that has `column`."""
         level = self.level(factor)
         rows = self.experiment.level(factor, level) if level else []
-        if level and not rows:
+        if level and not rows and factor in _ESSENTIAL:
             raise self.row.error(f"{factor} is {level}, but the file has no such level; is it cut short?")
         return [row for row in rows if column in row.cells]
+
+    def absent_factors(self) -> list[str]:
+        """The factors for which this treatment names a level that the file lacks."""
+        levels = {factor: self.level(factor) for factor in _SECTIONS}
+        return [factor for factor, level in levels.items() if level and not self.experiment.level(factor, level)]
 
     def first(self, factor: str, column: str) -> Row:
         """The first such row, or an empty one."""

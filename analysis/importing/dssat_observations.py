@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 from phytomer.analysis.importing.dssat_experiment import Experiment, day_of
 from phytomer.analysis.importing.imported import Account
+from phytomer.environment.errors import InputError
 from phytomer.environment.readers.dssat import Row, read_blocks
 from phytomer.environment.readers.text import read_text
 
 #: Our name for each of the codes in DSSAT's DATA.CDE that we simulate, and the factor to our unit.
+#: Of two codes for one variable, the first is taken.
 _RESULTS = {
     "HWAM": ("yield_g_m2", 0.1),
     "HWAH": ("yield_g_m2", 0.1),
@@ -22,6 +24,7 @@ _RESULTS = {
     "H#AM": ("grains_per_m2", 1.0),
     "HWUM": ("grain_mass_mg", 1000.0),
     "T#AM": ("ears_per_m2", 1.0),
+    "HIAM": ("harvest_index", 1.0),
     "LAIX": ("max_lai", 1.0),
     "GL%M": ("oil_pct", 1.0),
     "EDAP": ("emergence_das", 1.0),
@@ -66,34 +69,41 @@ def measured_rows(experiment: Experiment, account: Account) -> dict[int, list[Ro
             account.left_out.append(f"Measurements of {what}: no {letter} file is beside the experiment.")
         for block in read_blocks(read_text(files[0]), str(files[0])) if files else ():
             for row in block.rows if block.columns[:1] in (["TRNO"], ["TRT"]) else ():
-                by_treatment[int(row.number(block.columns[0]) or 0)].append(row)
+                if re.fullmatch("[0-9]{1,6}", number := row.text(block.columns[0])):
+                    by_treatment[int(number)].append(row)
+                else:
+                    account.left_out.append(f"Line {row.line} of {files[0].name}, which names no treatment.")
     return by_treatment
 
 
-def measurements(rows: list[Row], sowing: dt.date, unused: set[str]) -> list[Measurement]:
+def measurements(rows: list[Row], sowing: dt.date, unused: set[str], account: Account) -> list[Measurement]:
     """One treatment's measurements in our terms. Codes that have no counterpart are added to `unused`."""
     found = []
     for row in rows:
-        codes = [code for code in list(row.cells)[1:] if code != "DATE" and row.text(code)]
         in_course = "DATE" in row.cells and row.file.upper().endswith("T")
-        day = _day(row, "DATE", sowing) if in_course else None
-        known, taken = _COURSES if in_course else _RESULTS, set()
-        for code in sorted(codes, key=lambda code: code == "HWAH"):
-            if code in _STAGES and not in_course:
-                stage = _day(row, code, sowing)
-                variable, value = _STAGES[code], None if stage is None else float((stage - sowing).days)
-            elif code in known and (day or not in_course):
-                (variable, factor), value = known[code], row.number(code)
-                if code == "HWUM" and value and value > _HEAVIEST_GRAIN_G:  # some files have it in mg already
-                    factor = 1.0
-                value = None if value is None else round(value * factor, 6)
-            else:
-                unused.add(code)
+        known = _COURSES if in_course else _RESULTS | {code: (name, 1.0) for code, name in _STAGES.items()}
+        unused.update(code for code in list(row.cells)[1:] if code not in (*known, "DATE") and row.text(code))
+        own: dict[str, Measurement] = {}
+        for code, (variable, factor) in known.items():
+            try:
+                value, day = _value(row, code, factor, sowing), _day(row, "DATE", sowing) if in_course else None
+            except InputError as error:
+                account.left_out.append(f"A measurement: {error}.")
                 continue
-            if value is not None and value >= 0 and variable not in taken:
-                found.append(Measurement(variable, value, day, code))
-                taken.add(variable)
+            if value is not None and value >= 0 and (day or not in_course):
+                own.setdefault(variable, Measurement(variable, value, day, code))
+        found += own.values()
     return found
+
+
+def _value(row: Row, code: str, factor: float, sowing: dt.date) -> float | None:
+    if code in _STAGES:
+        day = _day(row, code, sowing)
+        return None if day is None else float((day - sowing).days)
+    if (value := row.number(code)) is None:
+        return None
+    in_mg_already = code == "HWUM" and value > _HEAVIEST_GRAIN_G
+    return value if in_mg_already else round(value * factor, 6)
 
 
 def _day(row: Row, column: str, sowing: dt.date) -> dt.date | None:

@@ -22,7 +22,8 @@ _ANALYSIS = {"bulk_density_g_cm3": "SADM", "organic_carbon_pct": "SAOC", "ph": "
 _SURFACE = {"albedo": "SALB", "evaporation_u_mm": "SLU1", "curve_number": "SLRO", "swcon": "SLDR"}
 _NOT_SIMULATED = {"SSKS": "saturated conductivity", "SLCF": "stones", "SADC": "nitrate adsorption"}
 _FACTORS = {"SLPF": "the soil's factor on photosynthesis", "SLNF": "the soil's factor on mineralisation"}
-_TOPSOIL_MM, _THICKEST_TOP_MM, _THICKEST_MM = 300, 200, 400
+_NEVER_ZERO = ("SSAT", "SBDM", "SLHW", "SADM", "SAPHW", "SH2O")
+_SURFACE_MM, _THICKEST_TOP_MM, _THICKEST_MM = 100, 200, 400
 _DEEPEST_CM = 5000
 
 
@@ -99,7 +100,7 @@ def _divided(bottoms: list[float]) -> list[float]:
     whole = [bottom - top for top, bottom in zip([0.0, *bottoms], bottoms, strict=False)]
     thickness = []
     for bottom, depth in zip(bottoms, whole, strict=True):
-        parts = ceil(depth / (_THICKEST_TOP_MM if bottom - depth < _TOPSOIL_MM / 3 else _THICKEST_MM))
+        parts = ceil(depth / (_THICKEST_TOP_MM if bottom - depth < _SURFACE_MM else _THICKEST_MM))
         thickness += [depth / parts] * parts
     return thickness if len(thickness) <= MOST_LAYERS else whole
 
@@ -108,13 +109,22 @@ def _column(
     rows: Sequence[Row], depth: str, name: str, thickness: list[float], below: list[float] | None = None
 ) -> list[float] | None:
     """A column on our layers. Layers that start under the deepest row keep their values in `below`."""
-    if not rows:
+    given = [_measured(row, name) for row in rows]
+    while given and given[-1] is None:
+        given.pop()
+    if not given:
         return None
-    bottoms = _bottoms(rows, depth)
-    values = on_layers([row.number(name) for row in rows], bottoms, thickness)
+    bottoms = _bottoms(rows[: len(given)], depth)
+    values = on_layers(given, bottoms, thickness)
     if values and below:
         return [value if sum(thickness[:i]) < bottoms[-1] else below[i] for i, value in enumerate(values)]
     return values
+
+
+def _measured(row: Row, name: str) -> float | None:
+    """Older files mark what is missing with other negative numbers than -99, or with an impossible 0."""
+    value = row.number(name)
+    return None if value is None or value < 0 or (value == 0 and name in _NEVER_ZERO) else value
 
 
 def _initial(treatment: Treatment, soil: LayeredSoil, account: Account) -> dict[str, Any]:
@@ -122,7 +132,7 @@ def _initial(treatment: Treatment, soil: LayeredSoil, account: Account) -> dict[
     thickness = soil.thickness_mm
     water = _column(rows, "ICBL", "SH2O", thickness)
     initial: dict[str, Any] = {}
-    if water and any(water):
+    if water:
         initial["water"] = list(map(min, water, soil.sat))
     else:
         account.choices.append("No initial water is given, so the soil starts at field capacity.")

@@ -26,7 +26,7 @@ class Row:
     def text(self, column: str) -> str:
         """A cell, which is empty where DSSAT's -99 stands."""
         cell = self.cells.get(column, "")
-        return "" if re.fullmatch(r"-99\.?0*", cell) else cell
+        return "" if re.fullmatch(r"-999?(\.[09]*)?", cell) else cell
 
     def number(self, column: str) -> float | None:
         if not (cell := self.text(column)):

@@ -132,6 +132,16 @@ def test_a_missing_file_is_named_and_may_be_given_another_folder(tmp_path, folde
     assert WET in import_file(experiment, look_in=[elsewhere], cultivar="early").files
 
 
+@pytest.mark.parametrize(("day", "matters"), [("02005", True), ("02035", True), ("02150", False)])
+def test_a_gap_in_the_weather_matters_only_before_maturity(tmp_path, day, matters):
+    experiment, weather = install(tmp_path), tmp_path / "Weather" / "test0201.wth"
+    weather.write_text("\n".join(line for line in weather.read_text().split("\n") if not line.startswith(day)))
+    if matters:
+        with pytest.raises(InputError, match=f"missing for {dt.datetime.strptime(day, '%y%j').date()}"):
+            import_file(experiment, cultivar="mid-late")
+    assert DRY in import_file(experiment, cultivar="mid-late", fill_gaps=matters).files
+
+
 @pytest.mark.parametrize("name", ["made-up.soils", "made-up.apsimx"])
 def test_an_apsim_soil_becomes_a_soil_table(name):
     imported = import_file(SAMPLES / name)

@@ -115,6 +115,12 @@ def test_evaluate_pairs_results_dates_and_days_with_a_run(command, season):
     assert {"one_to_one.png", "curves_lai.png"} <= {path.name for path in Path("out").iterdir()}
 
 
+def test_a_sample_after_the_simulated_harvest_meets_the_ripe_crop(command):
+    command("init w.csv --crop wheat --latitude 45 -o trial/a.toml")
+    rows = evaluate(read_observations(observe("a.toml,yield_g_m2,1,", "a.toml,yield_g_m2,1,2003-08-20"))).predictions
+    assert rows["simulated"][1] == pytest.approx(rows["simulated"][0]) and rows["simulated"][0] > 100
+
+
 def test_a_stage_that_is_not_reached_is_left_out_with_a_warning(season):
     observations = read_observations(observe("a.toml,maturity_das,140,", "a.toml,emergence_das,14,"))
     evaluation = evaluate(observations, {"end": dt.date(2003, 6, 1)})
