@@ -88,8 +88,7 @@ def _causes_into(state: str, life_cycle: LifeCycle) -> list[str]:
     differ = len({frozenset(names) for names in sources.values()}) > 1
     texts = ["it starts here"] if state == life_cycle.initial else []
     texts += [
-        f"{cause} (from {', '.join(dict.fromkeys(names))})" if differ else cause
-        for cause, names in sources.items()
+        f"{cause} (from {', '.join(dict.fromkeys(names))})" if differ else cause for cause, names in sources.items()
     ]
     if len(texts) == 1:
         return wrap(texts[0], _WRAP_LETTERS)
@@ -105,8 +104,7 @@ def _cause(transition: Transition) -> str:
 
 def _arrow(line: str, head: str) -> str:
     return (
-        f'<path d="{line}" fill="none" stroke="{_FAINT_INK}" stroke-width="1.4"/>'
-        f'<path d="{head}" fill="{_FAINT_INK}"/>'
+        f'<path d="{line}" fill="none" stroke="{_FAINT_INK}" stroke-width="1.4"/><path d="{head}" fill="{_FAINT_INK}"/>'
     )
 
 

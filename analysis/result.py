@@ -5,15 +5,17 @@ from __future__ import annotations
 import datetime as dt
 import json
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from xml.etree.ElementTree import ParseError
 
 import networkx as nx
 import pandas as pd
 
+from phytomer.agents.life_cycle import LifeCycle, Transition
 from phytomer.analysis.csv_files import read_csv, write_csv
 from phytomer.analysis.folders import whole_folder
 from phytomer.environment.errors import InputError
@@ -21,6 +23,12 @@ from phytomer.environment.weather import Day
 from phytomer.scheduler.scenario import FORMAT, Scenario
 from phytomer.scheduler.simulation import Simulation
 
+if TYPE_CHECKING:
+    from phytomer.analysis.explaining.lives import Lives
+    from phytomer.analysis.explaining.trace import Trace
+    from phytomer.analysis.explaining.why import Why
+
+_LIFE_CYCLES = "life_cycles.json"
 _REQUIRED_COLUMNS = {
     "daily": ("date",),
     "organs": (
@@ -41,7 +49,10 @@ _REQUIRED_COLUMNS = {
 
 @dataclass(eq=False, repr=False)
 class Result:
-    """What a run recorded. `tables` and `files` hold what only some models write, such as `hourly`."""
+    """What a run recorded. `tables` and `files` hold what only some models write, such as `hourly`.
+
+    `life_cycles` has the declaration of each class that the graph's nodes name as their `agent`.
+    """
 
     scenario: Scenario
     summary: dict[str, Any]
@@ -52,6 +63,7 @@ class Result:
     graph: nx.DiGraph
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
+    life_cycles: dict[str, LifeCycle] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Result {self.scenario.name!r}: {len(self.daily)} days, {len(self.graph)} agents>"
@@ -60,14 +72,15 @@ class Result:
     def of(cls, simulation: Simulation) -> Result:
         """The records of a simulation so far."""
         recorder, plant = simulation.recorder, simulation.plant
-        graph = simulation.graph.copy()
+        graph, life_cycles = simulation.graph.copy(), {}
         for address, agent in simulation.topology.agents.items():
-            graph.nodes[address]["state"] = agent.state
+            graph.nodes[address].update(state=agent.state, agent=type(agent).__name__)
+            life_cycles[type(agent).__name__] = agent.life_cycle
         tables = {name: pd.DataFrame(dict(columns)) for name, columns in plant.tables().items()}
         if (hourly := recorder.hourly()) is not None:
             tables["hourly"] = hourly
         records = recorder.daily(), recorder.organs(), recorder.soil(), recorder.events()
-        return cls(simulation.scenario, simulation.summary(), *records, graph, tables, dict(plant.files()))
+        return cls(simulation.scenario, simulation.summary(), *records, graph, tables, dict(plant.files()), life_cycles)
 
     def save(self, folder: str | PathLike[str], *, report: bool = True) -> Path:
         """Write the run folder, whole or not at all."""
@@ -77,22 +90,18 @@ class Result:
         weather_file = "synthetic-weather.csv" if synthetic else "weather.csv"
         contents = {"tables": sorted(self.tables), "files": sorted(self.files)}
         texts = {
-            "summary.json": json.dumps(self.summary | {"contents": contents}, indent=2, allow_nan=False)
-            + "\n",
+            "summary.json": json.dumps(self.summary | {"contents": contents}, indent=2, allow_nan=False) + "\n",
             "scenario.toml": self.scenario.to_toml(weather_file),
+            _LIFE_CYCLES: _life_cycles_text(self.life_cycles),
             **self.files,
         }
         with whole_folder(folder, "run") as new:
-            for name, table in (
-                {name: getattr(self, name) for name in _REQUIRED_COLUMNS} | self.tables
-            ).items():
+            for name, table in ({name: getattr(self, name) for name in _REQUIRED_COLUMNS} | self.tables).items():
                 write_csv(table, new / f"{name}.csv")
             for name, text in texts.items():
                 (new / name).write_text(text, encoding="utf-8", newline="")
             if days := self.scenario.recorded_days()[0]:
-                write_csv(
-                    pd.DataFrame(days, columns=Day._fields).dropna(axis=1, how="all"), new / weather_file
-                )
+                write_csv(pd.DataFrame(days, columns=Day._fields).dropna(axis=1, how="all"), new / weather_file)
             nx.write_graphml_xml(self.graph, new / "topology.graphml")
             draw_pictures(self, new)
         return Path(folder)
@@ -103,26 +112,49 @@ class Result:
         folder = Path(folder)
         summary = _read_summary(folder)
         contents = summary.pop("contents", {})
-        tables = {
-            name: read_csv(folder / f"{name}.csv", columns) for name, columns in _REQUIRED_COLUMNS.items()
-        }
+        tables = {name: read_csv(folder / f"{name}.csv", columns) for name, columns in _REQUIRED_COLUMNS.items()}
         tables["organs"]["limited_by"] = tables["organs"]["limited_by"].astype(object).fillna("").astype(str)
         more = {name: read_csv(folder / f"{Path(name).name}.csv") for name in contents.get("tables", ())}
         try:
             graph = nx.read_graphml(folder / "topology.graphml")
             names = [Path(name).name for name in contents.get("files", ())]
             files = {name: (folder / name).read_text(encoding="utf-8") for name in names}
+            life_cycles = _read_life_cycles(folder / _LIFE_CYCLES)
         except OSError as error:
             raise InputError(f"cannot be read: {error.strerror}", error.filename) from None
-        except (ParseError, nx.NetworkXError, ValueError) as error:
+        except (ParseError, nx.NetworkXError, ValueError, TypeError, LookupError, AttributeError) as error:
             raise InputError(f"a file of the run is damaged: {error}", folder) from None
         scenario = Scenario.load(folder / "scenario.toml")
         scenario.recorded_days()  # read the weather now, so that the result outlives its folder
-        return cls(scenario, summary, **tables, graph=graph, tables=more, files=files)
+        return cls(scenario, summary, **tables, graph=graph, tables=more, files=files, life_cycles=life_cycles)
 
     def on(self, date: str | dt.date) -> pd.DataFrame:
         """The organs on one day, by address."""
         return self.organs[self.organs["date"] == pd.Timestamp(date)].set_index("organ")
+
+    def trace(self, organ: str) -> Trace:
+        """One organ's life: its transitions, its size, and its carbon and nitrogen."""
+        from phytomer.analysis.explaining.trace import trace
+
+        return trace(self._lives, self._lives.find(organ))
+
+    def why(self, organ: str, date: str | dt.date | None = None) -> Why:
+        """Why an organ is this size, in this state or dead, on a date or at the end of the run."""
+        from phytomer.analysis.explaining.why import Explainer
+
+        return Explainer(self._lives).why(self._lives.find(organ), self._lives.day_of(date))
+
+    def difference(self, base: Result, date: str | dt.date | None = None) -> pd.DataFrame:
+        """This run less `base`, organ by organ. One that has left the plant counts as on its last day there."""
+        from phytomer.analysis.explaining.difference import difference
+
+        return difference(self._lives, base._lives, date)
+
+    @cached_property
+    def _lives(self) -> Lives:
+        from phytomer.analysis.explaining.lives import Lives
+
+        return Lives(self)
 
 
 def run(
@@ -138,10 +170,24 @@ def run(
     elif isinstance(scenario, Simulation):
         simulation = scenario
     else:
-        raise TypeError(
-            f"run() takes a Scenario or a Simulation, not {scenario!r}; see Scenario.load and example"
-        )
+        raise TypeError(f"run() takes a Scenario or a Simulation, not {scenario!r}; see Scenario.load and example")
     return Result.of(simulation.run_until(progress=progress))
+
+
+def _life_cycles_text(life_cycles: dict[str, LifeCycle]) -> str:
+    declared = {
+        name: {"transitions": list(map(asdict, cycle.transitions)), "resting": sorted(cycle.resting)}
+        for name, cycle in life_cycles.items()
+    }
+    return json.dumps(declared, indent=2) + "\n"
+
+
+def _read_life_cycles(path: Path) -> dict[str, LifeCycle]:
+    declared = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
+    return {
+        name: LifeCycle(*(Transition(**move) for move in cycle["transitions"]), resting=cycle["resting"])
+        for name, cycle in declared.items()
+    }
 
 
 def _read_summary(folder: Path) -> dict[str, Any]:

@@ -1,0 +1,241 @@
+"""Following a limit down the graph: from the plant's signal to its roots, their soil and the weather."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from phytomer.analysis.explaining.lives import Life, Lives
+from phytomer.analysis.explaining.wording import counted, day_and_month, listed, number, percent, spoken
+
+_USEFUL_RAIN_MM = 5.0
+_UNSTRESSED = 0.99  # a factor above this is not worth a sentence
+_MILD = 0.9  # a stress begins, and is worth following behind another, below this
+_PROCESSES = ("expansion", "photosynthesis")
+_AMPLE = 0.75  # of the available water
+_MOST_NAMED = 6  # soil units that get a line each
+
+
+@dataclass(frozen=True)
+class Step:
+    """What the records show at one place on the way down the graph."""
+
+    where: str
+    text: str
+
+
+class Spell(NamedTuple):
+    """The days on which a limit acted, and the process that it acted on, where the records show which."""
+
+    days: tuple[int, ...]
+    process: str | None = None
+
+
+class Causes:
+    """Follows limits in one run. Organs of one age share their spells, so each is followed once."""
+
+    def __init__(self, lives: Lives) -> None:
+        self.lives = lives
+        self._followed: dict[tuple[str, Spell], list[Step]] = {}
+        self._rooted: dict[int, list[int]] = {}
+
+    def follow(self, cause: str, spell: Spell) -> list[Step]:
+        if (cause, spell) not in self._followed:
+            below = {
+                "water": self._water,
+                "nitrogen": self._nitrogen,
+                "carbon": self._carbon,
+                "light": self._light,
+                "temperature": self._temperature,
+            }.get(cause)
+            self._followed[cause, spell] = self._signal(cause, spell) + (below(spell) if below else [])
+        return self._followed[cause, spell]
+
+    def soil_of(self, root: Life, spell: Spell) -> list[Step]:
+        """How the soil that one root takes up from stood, on the worst day of a lack of water."""
+        rows, day = self.lives.uptake.get(root.address, ()), self._worst_day("water", spell)
+        return [self._soil_unit(self.lives.soil_units[row], day) for row in rows]
+
+    def _soil_unit(self, unit: Life, day: int) -> Step:
+        """How one layer or cell stood on a day, and since when."""
+        moves = unit.moves_until(day)
+        since = self._on(moves[-1].day) if moves else "the run began"
+        return Step(
+            unit.address,
+            f"{unit.at('top_mm', day):.0f} to {unit.at('bottom_mm', day):.0f} mm deep: {unit.state_on(day)} since "
+            f"{since}, with {percent(max(unit.at('available_fraction', day), 0.0))} of its available water "
+            f"on {self._on(day)}.",
+        )
+
+    def _on(self, day: int) -> str:
+        return day_and_month(self.lives.date(day))
+
+    def _mean(self, column: str, spell: Spell) -> float | None:
+        values = self.lives.total(column)
+        return None if values is None else float(values[list(spell.days)].mean())
+
+    def _new_per_day(self, account: str, spell: Spell) -> float:
+        return sum(float(flow[list(spell.days)].mean()) for flow in self.lives.flows_by_kind(account).values())
+
+    def _factors(self, cause: str, process: str | None) -> dict[str, np.ndarray]:
+        """The plant's daily factors for a cause, by process."""
+        name = "n" if cause == "nitrogen" else cause
+        columns = {one: self.lives.total(f"{name}_factor_{one}") for one in _PROCESSES if process in (None, one)}
+        return {one: values for one, values in columns.items() if values is not None}
+
+    def _worst_day(self, cause: str, spell: Spell) -> int:
+        factors = self._factors(cause, spell.process).values()
+        return min(spell.days, key=lambda day: (sum(factor[day] for factor in factors), -day))
+
+    def _signal(self, cause: str, spell: Spell) -> list[Step]:
+        worst = self._worst_day(cause, spell)
+        factors = {one: f for one, f in self._factors(cause, spell.process).items() if f[worst] < _UNSTRESSED}
+        if not factors:
+            return []
+        days, factor = list(spell.days), min(factors.values(), key=lambda values: values[worst])
+        allowed = listed(f"{percent(values[days].mean())} of full {one}" for one, values in factors.items())
+        text = f"{cause.capitalize()} allowed {allowed}"
+        if factor[days].mean() - factor[worst] > 0.02:
+            text += f" on average, and as little as {percent(factor[worst])} on {self._on(worst)}"
+        mild = np.flatnonzero(factor[: worst + 1] >= _MILD)
+        began = int(mild[-1]) + 1 if len(mild) else 0
+        since = f" It had been below {_MILD:.0%} since {self._on(began)}." if began < worst else ""
+        return [Step("plant", f"{text}.{since}")]
+
+    def _rooted_units(self, day: int) -> list[int]:
+        """The graph is the last day's, so a unit that gave water on this day counts too."""
+        if day not in self._rooted:
+            lives = self.lives
+            reached = (units for root, units in lives.uptake.items() if lives.by_address[root].is_present(day))
+            giving = np.flatnonzero(lives.soil_grid("uptake_mm")[:, day] > 0.0).tolist()
+            self._rooted[day] = sorted(set(giving).union(*reached))
+        return self._rooted[day]
+
+    def _named(self, rows: list[int]) -> str:
+        units = [self.lives.soil_units[row] for row in rows]
+        if len(rows) > 2 and rows[-1] - rows[0] == len(rows) - 1:
+            return f"{units[0].address} to {units[-1].address}"
+        if len(rows) > 3:
+            return counted(len(rows), spoken(units[0].kind))
+        return listed(unit.address for unit in units)
+
+    def _water(self, spell: Spell) -> list[Step]:
+        lives, day = self.lives, self._worst_day("water", spell)
+        rooted = self._rooted_units(day)
+        if not rooted:
+            return self._rain(day)
+        depth, drawn = lives.total("root_depth_mm"), lives.soil_grid("uptake_mm")[:, day].sum()
+        reach = f"reached {number(depth[day])} mm deep, and " if depth is not None else ""
+        steps = [Step("roots", f"On {self._on(day)} they {reach}drew {number(drawn)} mm of water.")]
+        states = lives.soil_grid("state")[:, day]
+        dry, others = [row for row in rooted if states[row] == "dry"], [row for row in rooted if states[row] != "dry"]
+        if len(dry) <= _MOST_NAMED:
+            steps += [self._soil_unit(lives.soil_units[row], day) for row in dry]
+        else:
+            wet_days = np.flatnonzero((lives.soil_grid("state")[dry, :day] != "dry").all(axis=0))
+            since = self._on(wet_days[-1] + 1) if len(wet_days) else "the run began"
+            steps.append(Step(self._named(dry), f"Dry, some since {since}: {self._water_left(dry, day)}."))
+        if others:
+            text = f"Not dry: {self._water_left(others, day)}."
+            if not dry and lives.soil_grid("available_fraction")[others, day].mean() > _AMPLE:
+                return [*steps, Step(self._named(others), f"{text} The limit was in drawing it, not in the store.")]
+            steps.append(Step(self._named(others), text))
+        return steps + self._rain(day)
+
+    def _water_left(self, rows: list[int], day: int) -> str:
+        grid = self.lives.soil_grid
+        thickness = np.maximum(grid("bottom_mm")[rows, day] - grid("top_mm")[rows, day], 1e-9)
+        left = np.average(grid("available_fraction")[rows, : day + 1], axis=0, weights=thickness).clip(0.0)
+        peak = _last_peak(left)
+        fall = f", down from {percent(left[peak])} on {self._on(peak)}" if left[peak] - left[day] > 0.05 else ""
+        return f"{percent(left[day])} of the available water was left{fall}"
+
+    def _rain(self, day: int) -> list[Step]:
+        lives = self.lives
+        rain, irrigation = lives.total("rain_mm"), lives.total("irrigation_mm")
+        if rain is None:
+            began = lives.result.summary.get("spell_start_date")
+            has_begun = began and began <= lives.date(day).isoformat()
+            return [Step("weather", f"The dry spell began on {self._on(lives.day_of(began))}.")] if has_begun else []
+        water = (rain if irrigation is None else rain + irrigation)[: day + 1]
+        wet = np.flatnonzero(water >= _USEFUL_RAIN_MM)
+        if not len(wet):
+            return [Step("weather", f"No day had yet brought {_USEFUL_RAIN_MM:g} mm of rain or irrigation.")]
+        last = int(wet[-1])
+        when = f"{counted(day - last, 'day')} earlier, on {self._on(last)}" if last < day else "that same day"
+        kind = "rain" if 2.0 * rain[last] >= water[last] else "irrigation"
+        text = f"The last wetting of {_USEFUL_RAIN_MM:g} mm or more was {number(water[last])} mm of {kind}, {when}."
+        return [Step("weather", text)]
+
+    def _nitrogen(self, spell: Spell) -> list[Step]:
+        lives, day = self.lives, self._worst_day("nitrogen", spell)
+        uptake_kg_ha = 10.0 * self._new_per_day("n_new_g", spell)
+        steps = [Step("roots", f"They took up {number(uptake_kg_ha)} kg N/ha a day.")]
+        stranded: list[Step] = []
+        if rooted := self._rooted_units(day):
+            nitrate = lives.soil_grid("no3_kg_ha")[rooted, : day + 1].sum(axis=0)
+            ammonium, peak = lives.soil_grid("nh4_kg_ha")[rooted, day].sum(), _last_peak(nitrate)
+            text = f"On {self._on(day)} the rooted soil held {number(nitrate[day])} kg N/ha as nitrate"
+            if nitrate[peak] > 1.1 * nitrate[day]:
+                text += f" (down from {number(nitrate[peak])} on {self._on(peak)})"
+            text += f", and {number(ammonium)} as ammonium." if ammonium >= 0.05 else "."
+            dry = [row for row in rooted if lives.soil_grid("state")[row, day] == "dry"]
+            if (in_dry := lives.soil_grid("no3_kg_ha")[dry, day].sum()) > 0.5 * nitrate[day]:
+                text += f" Uptake needs water, and {percent(in_dry / nitrate[day])} of that nitrate lay in dry soil."
+                stranded = [self._soil_unit(lives.soil_units[row], day) for row in dry[:_MOST_NAMED]] + self._rain(day)
+            steps.append(Step(self._named(rooted), text))
+        steps += stranded
+        applied = lives.total("fertiliser_kg_ha")
+        if applied is not None:
+            dressed = np.flatnonzero(applied[: day + 1])
+            text = "None had been applied."
+            if len(dressed):
+                text = f"{number(applied[dressed].sum())} kg N/ha had been applied, last on {self._on(dressed[-1])}."
+            steps.append(Step("fertiliser", text))
+        return steps
+
+    def _carbon(self, spell: Spell) -> list[Step]:
+        made, shoots = self._new_per_day("mass_new_g", spell), self._mean("shoots_per_m2", spell)
+        among = f" for {number(shoots)} shoots per m²" if shoots else ""
+        text = f"It had only {number(made)} g/m² of new dry matter a day{among}: less than its organs asked for."
+        steps = [Step("plant", text), *self._light(spell)]
+        factors = {
+            cause: factor[list(spell.days)].mean()
+            for cause in ("water", "nitrogen", "temperature")
+            for factor in self._factors(cause, "photosynthesis").values()
+        }
+        if min(factors.values(), default=1.0) < _MILD:
+            steps += self.follow(min(factors, key=factors.__getitem__), Spell(spell.days, "photosynthesis"))
+        return steps
+
+    def _light(self, spell: Spell) -> list[Step]:
+        lai, sun = self._mean("lai", spell), self._mean("radiation_mj_m2", spell)
+        if lai is None:
+            return []
+        text = f"The leaf area index was {number(lai)}"
+        if sun:
+            text += f", under {number(sun)} MJ/m² of sunlight a day"
+            if caught := self._mean("intercepted_mj_m2", spell):
+                text += f", of which it caught {percent(caught / sun)}"
+        first, last = self.lives.date(spell.days[0]), self.lives.date(spell.days[-1])
+        shades = [event.model_dump() for event in self.lives.result.scenario.management["shade"]]
+        return [Step("canopy", text + ".")] + [
+            Step("shade", f"It took {percent(shade['fraction'])} of the sunlight from {day_and_month(shade['date'])}.")
+            for shade in shades
+            if shade["date"] <= last and first <= (shade["end"] or last)
+        ]
+
+    def _temperature(self, spell: Spell) -> list[Step]:
+        lows, highs, days = self.lives.total("tmin_c"), self.lives.total("tmax_c"), list(spell.days)
+        if lows is None or highs is None:
+            return []
+        mean = 0.5 * (lows[days] + highs[days]).mean()
+        text = f"The air averaged {mean:.1f} °C, between {lows[days].min():.1f} and {highs[days].max():.1f} °C."
+        return [Step("weather", text)]
+
+
+def _last_peak(values: np.ndarray) -> int:
+    """The last day on which a series was within a whisker of its highest."""
+    return int(np.flatnonzero(values >= values.max() - 0.005 * abs(values.max()))[-1])
