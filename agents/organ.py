@@ -96,12 +96,6 @@ class FieldOrgan(Organ):
         self.live_n_g += n_g
         self.n_new_g += n_g
 
-    def take_in(self, mass_g: float, reused_share: float) -> None:
-        """Take dry matter, of which a share comes from other organs and the rest from photosynthesis."""
-        self.live_mass_g += mass_g
-        self.mass_in_g += reused_share * mass_g
-        self.mass_new_g += (1.0 - reused_share) * mass_g
-
     def receive(self, mass_g: float, n_g: float) -> None:
         """Take dry matter and nitrogen from other organs."""
         self.live_mass_g += mass_g
@@ -128,9 +122,7 @@ class FieldOrgan(Organ):
         self.forgo(potential_mm2 - area, 1.0 - water, 1.0 - nitrogen, 1.0 - carbon, 1.0 - temperature)
         return area
 
-    def forgo(
-        self, area_mm2: float, water: float, nitrogen: float, carbon: float, temperature: float
-    ) -> None:
+    def forgo(self, area_mm2: float, water: float, nitrogen: float, carbon: float, temperature: float) -> None:
         """Account for area that was never grown, shared in proportion to the four weights."""
         total = water + nitrogen + carbon + temperature
         if area_mm2 <= 0.0 or total <= 1e-12:
@@ -165,7 +157,7 @@ class FieldOrgan(Organ):
         self.model.ledger.lose(NITROGEN, flow, n)
 
     def spread_over(self, count_per_m2: float) -> None:
-        """Come to stand for more organs. The newcomers are empty, so each amount becomes the mean."""
+        """Come to stand for another number of organs, which share the same amounts among them."""
         kept = self.count_per_m2 / count_per_m2
         for name in self.amounts:
             setattr(self, name, getattr(self, name) * kept)

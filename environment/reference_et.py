@@ -8,7 +8,7 @@ from math import exp, sqrt
 from phytomer.environment.astronomy import extraterrestrial_radiation_mj_m2
 from phytomer.environment.weather import Day
 
-_USUAL_WIND_M_S = 2.0  # what FAO-56 advises where wind is not measured
+USUAL_WIND_M_S = 2.0  # what FAO-56 advises where wind is not measured
 _ALBEDO = 0.23
 _STEFAN_BOLTZMANN = 4.903e-9  # MJ/K⁴/m²/d
 _HUMIDITY = {
@@ -21,12 +21,11 @@ _HUMIDITY = {
 def reference_et_mm(day: Day, latitude: float, elevation_m: float) -> float:
     """A day's evapotranspiration from well-watered grass (equation 6). Wind is taken to be that at 2 m."""
     mean_c = day.tmean_c
-    wind = _USUAL_WIND_M_S if day.wind_m_s is None else day.wind_m_s
-    saturated = 0.5 * (_saturation_kpa(day.tmin_c) + _saturation_kpa(day.tmax_c))
-    vapour = min(saturated, _vapour_pressure_kpa(day, saturated))
+    wind = USUAL_WIND_M_S if day.wind_m_s is None else day.wind_m_s
+    saturated, vapour = _pressures_kpa(day)
     slope = 4098.0 * _saturation_kpa(mean_c) / (mean_c + 237.3) ** 2
     psychrometric = 0.665e-3 * 101.3 * (1.0 - 0.0065 * elevation_m / 293.0) ** 5.26
-    radiative = 0.408 * slope * _net_radiation_mj_m2(day, vapour, latitude, elevation_m)
+    radiative = 0.408 * slope * net_radiation_mj_m2(day, latitude, elevation_m)
     aerodynamic = psychrometric * 900.0 / (mean_c + 273.0) * wind * (saturated - vapour)
     return max(0.0, (radiative + aerodynamic) / (slope + psychrometric * (1.0 + 0.34 * wind)))
 
@@ -44,7 +43,7 @@ def _method_in_words(day: Day) -> str:
         (words for name, words in _HUMIDITY.items() if getattr(day, name) is not None),
         "the minimum temperature as the dew point",
     )
-    wind = f"a wind of {_USUAL_WIND_M_S:g} m/s" if day.wind_m_s is None else "the recorded wind"
+    wind = f"a wind of {USUAL_WIND_M_S:g} m/s" if day.wind_m_s is None else "the recorded wind"
     return (
         "Where the weather has no reference evapotranspiration, it was worked out by FAO-56 Penman-Monteith, "
         f"with {humidity} and {wind}."
@@ -54,6 +53,12 @@ def _method_in_words(day: Day) -> str:
 def _saturation_kpa(temperature_c: float) -> float:
     """Equation 11."""
     return 0.6108 * exp(17.27 * temperature_c / (temperature_c + 237.3))
+
+
+def _pressures_kpa(day: Day) -> tuple[float, float]:
+    """The day's saturated and actual vapour pressure."""
+    saturated = 0.5 * (_saturation_kpa(day.tmin_c) + _saturation_kpa(day.tmax_c))
+    return saturated, min(saturated, _vapour_pressure_kpa(day, saturated))
 
 
 def _vapour_pressure_kpa(day: Day, saturated_kpa: float) -> float:
@@ -67,8 +72,9 @@ def _vapour_pressure_kpa(day: Day, saturated_kpa: float) -> float:
     return _saturation_kpa(day.tmin_c)
 
 
-def _net_radiation_mj_m2(day: Day, vapour_kpa: float, latitude: float, elevation_m: float) -> float:
-    """Equations 37 to 40."""
+def net_radiation_mj_m2(day: Day, latitude: float, elevation_m: float) -> float:
+    """What a green surface absorbs, less the long-wave radiation that it loses (equations 37 to 40)."""
+    _, vapour_kpa = _pressures_kpa(day)
     top = extraterrestrial_radiation_mj_m2(day.date.timetuple().tm_yday, latitude)
     clear_sky = (0.75 + 2e-5 * elevation_m) * top
     # Below 0.3, as in polar night, equation 39 would have the ground gain long-wave radiation.

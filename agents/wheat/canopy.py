@@ -61,6 +61,13 @@ class Canopy:
         self.green.append(leaf)
         return leaf
 
+    def new_cohort(self) -> None:
+        """The main stem shows a new leaf tip. So does every tiller, and buds may break."""
+        self.cohort += 1
+        for shoot in self.plant.shoots:
+            self.add_leaf(shoot)
+        self.plant.tillering.leaf_appeared()
+
     def seed(self, leaf: Leaf, area_mm2: float, share: float) -> None:
         """Give a leaf its area at emergence, and a share of the seedling's leaf mass."""
         leaf.potential_mm2 = leaf.wanted_mm2 = area_mm2
@@ -68,12 +75,15 @@ class Canopy:
         leaf.gain(0.0, leaf.live_mass_g * self.n_limits()[1])
         leaf.stop_growing()
 
-    def pay_for(self, available_g_m2: float, thickest_mm2_g: float, thinnest_mm2_g: float) -> float:
+    def leaves_share(self, available_g_m2: float) -> float:
+        return available_g_m2 * self.p.leaf_fraction.at(self.plant.phenology.stage)
+
+    def pay_for(self, leaves: list[Any], available_g_m2: float) -> float:
         """Spend no more than would make the wanted area at its thickest; with too little, less area is grown."""
-        wanted = sum([leaf.count_per_m2 * leaf.wanted_mm2 for leaf in self.green])
-        mass = min(available_g_m2, wanted / thickest_mm2_g)
+        wanted = sum([leaf.count_per_m2 * leaf.wanted_mm2 for leaf in leaves])
+        mass = min(self.leaves_share(available_g_m2), wanted / self.p.sla_min)
         self.mass_per_area = mass / wanted if wanted else 0.0
-        self.area_share = min(1.0, self.mass_per_area * thinnest_mm2_g) if wanted else 1.0
+        self.area_share = min(1.0, self.mass_per_area * self.p.sla_max.at(self.lai)) if wanted else 1.0
         return mass
 
     def offer_reserve_g_m2(self) -> float:
@@ -89,8 +99,9 @@ class Canopy:
         p, stage = self.plant.p, self.plant.phenology.stage
         return p.leaf_n_min.at(stage), self._co2_on_n * p.leaf_n_critical.at(stage)
 
-    def as_part(self) -> Part:
-        return Part(self.green)
+    def functional_mass(self) -> float:
+        """The green leaf, in g/m², against which nitrogen is judged."""
+        return self.mass
 
     def nitrogen_demand(self, leaves: Part, unstressed: float) -> tuple[float, float]:
         """What the leaves need from the plant today, and the most that they would take, in g/m²."""
@@ -112,7 +123,8 @@ class Canopy:
                 leaf.freed_n_g = 0.0
         return freed
 
-    def settle_nitrogen(self, leaves: Part) -> None:
+    def settle_nitrogen(self, leaves: Part, given: float) -> None:
+        """Apply the day's nitrogen. `given` went to the grain, and is already counted in `leaves.moved`."""
         leaves.settle()
 
     def sum_up(self) -> None:
@@ -123,11 +135,11 @@ class Canopy:
             before = area
             for leaf in shoot.leaves:
                 count = leaf.count_per_m2
-                if leaf.live_mass_g:
+                if leaf.green_area_mm2:
                     area += count * leaf.green_area_mm2
                     mass += count * leaf.live_mass_g
                     n += count * leaf.live_n_g
-                if leaf.dead_mass_g:
+                if leaf.dead_area_mm2:
                     dead_area += count * leaf.dead_area_mm2
                     dead_mass += count * leaf.dead_mass_g
                     dead_n += count * leaf.dead_n_g

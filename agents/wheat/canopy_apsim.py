@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from phytomer.agents.life_cycle import LifeCycle, Transition, from_any
@@ -49,7 +50,7 @@ class ApsimLeaf(Leaf):
     """A leaf that grows for one phyllochron, and senesces when the canopy's losses reach it from below."""
 
     canopy: ApsimCanopy
-    amounts = (*Leaf.amounts, "formed")
+    amounts = (*Leaf.amounts, "formed", "aged")
     life_cycle = LifeCycle(
         *from_any((GROWING, MATURE, SENESCING), DEAD, when="is_gone", cause="{shoot.why_dying}"),
         *from_any(
@@ -66,6 +67,7 @@ class ApsimLeaf(Leaf):
     def __init__(self, phytomer: Phytomer) -> None:
         super().__init__(phytomer)
         self.formed = 0.0  # how much of a leaf it counts as, which sets when it dies of age
+        self.aged = 0.0  # and how much of that has had its turn
         self.why_expanded = ""
         self._cut_off = False
 
@@ -85,7 +87,11 @@ class ApsimLeaf(Leaf):
 
     def potential_expansion_mm2(self) -> float:
         """Its part of today's node, at the size of the leaves that are growing in the sheath (61, 62)."""
-        return self.canopy.node_part(self.rank) * self.canopy.leaf_size_mm2
+        canopy = self.canopy
+        # APSIM's tillers copy the main stem's leaves. One that stands on its own goes by its own nodes.
+        behind = self.rank - self.number if self.plant.tillering.independent_shoots else 0
+        size = canopy.p.leaf_size.at(canopy.leaf_number - behind + canopy.p.node_correction)
+        return canopy.node_part(self.rank) * size
 
     def demand(self) -> None:
         self.post_demand()
@@ -111,9 +117,8 @@ class ApsimCanopy(Canopy):
         super().__init__(plant, parameters)
         self.new_nodes = 0.0  # today's potential
         self.appearance_share = self._node_share = 1.0  # of today's potential leaves, and nodes, that appear
-        self.leaf_size_mm2 = 0.0
         self._growing: list[ApsimLeaf] = []
-        self._aged_per_m2 = 0.0  # leaves per m² that have died of age
+        self._next_to_age = 0
         self._oldest_first: list[ApsimLeaf] = []
 
     def is_forming_leaves(self) -> bool:
@@ -149,27 +154,20 @@ class ApsimCanopy(Canopy):
         for leaf in self._growing:
             if leaf.state == GROWING and (self.leaf_number >= leaf.rank or not forming):
                 leaf.finish("its phyllochron of growth ended" if forming else "the plant stopped making leaf")
-        self._growing = [leaf for leaf in self._growing if leaf.state == GROWING]
         self.new_nodes = plant.phenology.thermal_time / plant.p.phyllochron if forming else 0.0
         self.expansion_factors = plant.water_factor_expansion, plant.n_factor_expansion, 1.0
-        self.leaf_size_mm2 = self.p.leaf_size.at(self.leaf_number + self.p.node_correction)
         while self.leaf_number + self.new_nodes > self.cohort:
-            self.cohort += 1
-            for shoot in plant.shoots:
-                self.add_leaf(shoot)
-            plant.tillering.leaf_appeared()
+            self.new_cohort()
 
     def allot(self, available_g_m2: float) -> float:
         """(35, 58, 59, 63)."""
+        self._growing = [leaf for leaf in self._growing if leaf.state == GROWING]
         if not self._growing:
             return 0.0
-        p = self.p
-        mass = self.pay_for(
-            available_g_m2 * p.leaf_fraction.at(self.plant.phenology.stage), p.sla_min, p.sla_max.at(self.lai)
-        )
-        self.appearance_share = p.leaf_number_carbon.at(self.area_share)
+        mass = self.pay_for(self._growing, available_g_m2)
+        self.appearance_share = self.p.leaf_number_carbon.at(self.area_share)
         # Nodes are held back only when the whole plant makes less than one leaf for each.
-        shoots = sum([shoot.count_per_m2 for shoot in self.plant.shoots]) / self.plant.density
+        shoots = self.plant.shoots_per_m2() / self.plant.density
         self._node_share = min(1.0, self.appearance_share * shoots)
         return mass
 
@@ -199,16 +197,21 @@ class ApsimCanopy(Canopy):
         p, phenology = self.p, self.plant.phenology
         if phenology.stage < p.senescence_stage:
             return 0.0
-        leaves = [leaf.count_per_m2 * leaf.formed for leaf in self._oldest_first]
-        self._aged_per_m2 += (
-            sum(leaves) * p.leaves_senescing_per_node * phenology.thermal_time / p.node_senescence
-        )
-        aged, overdue = self._aged_per_m2, 0.0
-        for leaf, number in zip(self._oldest_first, leaves, strict=True):
-            if aged < number:
-                due = aged / number * (leaf.green_area_mm2 + leaf.dead_area_mm2)
+        leaves = sum([leaf.count_per_m2 * leaf.formed for leaf in self._oldest_first])
+        dying = leaves * p.leaves_senescing_per_node * phenology.thermal_time / p.node_senescence
+        for leaf in islice(self._oldest_first, self._next_to_age, None):
+            young = leaf.count_per_m2 * (leaf.formed - leaf.aged)
+            if dying < young or (young and leaf.state == GROWING):
+                leaf.aged += min(dying, young) / leaf.count_per_m2
+                break
+            leaf.aged = leaf.formed
+            dying -= young
+            self._next_to_age += 1
+        overdue = 0.0
+        for leaf in self.green:
+            if leaf.aged < leaf.formed:
+                due = leaf.aged / leaf.formed * (leaf.green_area_mm2 + leaf.dead_area_mm2)
                 overdue += leaf.count_per_m2 * (due - leaf.dead_area_mm2)
                 break
-            aged -= number
             overdue += leaf.count_per_m2 * leaf.green_area_mm2
         return 1e-6 * overdue

@@ -13,7 +13,6 @@ if TYPE_CHECKING:
 class Allotment(NamedTuple):
     """The arbitrator's verdict, which each organ applies to its own offer and demand in the `growth` stage."""
 
-    reused_share: float = 0.0  # of the supply, what came from senescing leaves
     ear_share: float = 0.0  # of each ear's demand, met from today's supply
     ear_remobilised_share: float = 0.0  # and met from reserves
     chaff_per_grain: float = 0.0
@@ -25,10 +24,9 @@ class Allotment(NamedTuple):
     leaf_reserve_share: float = 0.0
 
 
-def allot(plant: WheatPlant, new_g_m2: float, reused_g_m2: float) -> Allotment:
+def allot(plant: WheatPlant, supply: float) -> Allotment:
     """Ears are served first, then leaves, and stems take the rest. Reserves make up what the ears lack."""
     p, stage, ears, canopy = plant.p, plant.phenology.stage, plant.ears, plant.canopy
-    supply = new_g_m2 + reused_g_m2
     chaff_fraction = p.chaff_fraction.at(stage) if ears else 0.0
     ear_demand = (1.0 + chaff_fraction) * sum([ear.count_per_m2 * ear.grain_demand_g for ear in ears])
     chaff = 0.0 if ear_demand else chaff_fraction * supply
@@ -49,7 +47,6 @@ def allot(plant: WheatPlant, new_g_m2: float, reused_g_m2: float) -> Allotment:
             shares[i] = satisfaction(lacking - remobilised, offer) if offer else 0.0
             remobilised += shares[i] * offer
     return Allotment(
-        reused_g_m2 / supply if reused_g_m2 else 0.0,
         ear_share,
         remobilised / ear_demand if remobilised else 0.0,
         chaff_fraction,
@@ -58,3 +55,11 @@ def allot(plant: WheatPlant, new_g_m2: float, reused_g_m2: float) -> Allotment:
         p.structural_fraction.at(stage),
         *shares,
     )
+
+
+def store(plant: WheatPlant, mass_g_m2: float) -> None:
+    """Put what senescing leaves have handed back into the stems' reserves."""
+    for shoot in plant.shoots if mass_g_m2 else ():
+        mass = mass_g_m2 * shoot.light_share / shoot.count_per_m2
+        shoot.receive(mass, 0.0)
+        shoot.reserve_g += mass

@@ -27,9 +27,7 @@ class Ear(FieldOrgan):
     kind = "ear"
     life_cycle = LifeCycle(
         *from_any((FORMING, IN_FLOWER, FILLING), DEAD, when="has_left", cause="its shoot died"),
-        Transition(
-            FORMING, IN_FLOWER, when="has_flowered", cause="it flowered, and its stem's mass set its grains"
-        ),
+        Transition(FORMING, IN_FLOWER, when="has_flowered", cause="it flowered, and its stem's mass set its grains"),
         Transition(IN_FLOWER, FILLING, when="is_filling", cause="its grains began to fill"),
         Transition(FILLING, RIPE, when="has_filled", cause="the time for grain fill ran out"),
         Transition(RIPE, HARVESTED, when="has_left", cause="the crop was harvested"),
@@ -72,11 +70,7 @@ class Ear(FieldOrgan):
             room = max(0.0, self.grains * p.max_grain_mass - self.grain_g)
             self.grain_demand_g = min(room, self.grains * rate * warmth * nitrogen)
             self.limited_by = (
-                ""
-                if not room or warmth == nitrogen == 1.0
-                else "nitrogen"
-                if nitrogen < warmth
-                else "temperature"
+                "" if not room or warmth == nitrogen == 1.0 else "nitrogen" if nitrogen < warmth else "temperature"
             )
 
     def nitrogen_demand_g(self) -> float:
@@ -94,7 +88,7 @@ class Ear(FieldOrgan):
         given = allotted.chaff_reserve_share * self.reserve_g
         self.chaff_grown_g = chaff + allotted.chaff_per_grain * fed
         self.grain_grown_g = fed + remobilised
-        self.take_in(fed + self.chaff_grown_g, allotted.reused_share)
+        self.gain(fed + self.chaff_grown_g)
         self.receive(remobilised + chaff_remobilised, 0.0)
         self.give(given, 0.0)
         self.reserve_g += chaff_remobilised - given

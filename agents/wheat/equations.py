@@ -83,9 +83,7 @@ def nitrogen_status(n: float, least: float, critical: float) -> float:
     return (n - least) / (critical - least) if n > least else 0.0
 
 
-def nitrogen_demand(
-    old_mass: float, new_mass: float, n: float, concentration: float, catch_up: float
-) -> float:
+def nitrogen_demand(old_mass: float, new_mass: float, n: float, concentration: float, catch_up: float) -> float:
     """What brings today's potential growth to a concentration (102, 103).
 
     A surplus in the old tissue counts against it in full, but only a fraction of a shortfall is made up.

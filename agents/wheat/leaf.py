@@ -10,9 +10,7 @@ from phytomer.agents.organ import AMOUNTS, FieldOrgan
 if TYPE_CHECKING:
     from phytomer.agents.wheat.shoot import Phytomer
 
-_SLENDERNESS = (
-    22.0  # length² over area; chosen for a blade 16 times as long as wide that fills 3/4 of its box
-)
+_SLENDERNESS = 22.0  # length² over area; chosen for a blade 16 times as long as wide that fills 3/4 of its box
 
 
 class Leaf(FieldOrgan):
@@ -72,7 +70,7 @@ class Leaf(FieldOrgan):
         self.green_area_mm2 += area_mm2
         self.length_mm = sqrt(_SLENDERNESS * self.area_mm2)
         self.grown_g = mass_g
-        self.take_in(mass_g, self.plant.allotment.reused_share)
+        self.gain(mass_g)
         stress = 3.0 - water - nitrogen - temperature
         unwanted = (self.potential_mm2 - self.wanted_mm2) / stress if stress > 0.0 else 0.0
         self.forgo(
@@ -87,10 +85,14 @@ class Leaf(FieldOrgan):
         self.potential_mm2 = self.wanted_mm2 = self.grown_g = 0.0
         self.limited_by = ""
 
+    def structural_n_g(self) -> float:
+        """The nitrogen that would stay in it if it died."""
+        return min(self.live_n_g, self.plant.p.senesced_n * self.live_mass_g)
+
     def wither(self, fraction: float, why: str) -> None:
         """A fraction of its green turns brown and stays on the shoot. Most of that part's nitrogen is freed."""
         area, mass, n = fraction * self.green_area_mm2, fraction * self.live_mass_g, fraction * self.live_n_g
-        kept_n = min(n, self.plant.p.senesced_n * mass)
+        kept_n = fraction * self.structural_n_g()
         self.green_area_mm2 -= area
         self.dead_area_mm2 += area
         self.live_mass_g -= mass

@@ -11,11 +11,16 @@ from phytomer.agents.soil.layered import SOIL_STAGES, SoilProfile
 from phytomer.agents.soil.residue import SurfaceResidue
 from phytomer.agents.wheat.canopy import Canopy
 from phytomer.agents.wheat.canopy_apsim import ApsimCanopy, ApsimLeafParameters
+from phytomer.agents.wheat.canopy_cohort import Branching, BranchingParameters, CohortCanopy
+from phytomer.agents.wheat.canopy_sirius import ShootNumber, ShootNumberParameters, SiriusCanopy
 from phytomer.agents.wheat.ear import Ear
+from phytomer.agents.wheat.leaf_cohort import CohortParameters
+from phytomer.agents.wheat.leaf_sirius import SiriusParameters
 from phytomer.agents.wheat.parameters import CULTIVARS, WheatParameters
 from phytomer.agents.wheat.plant import WheatPlant
 from phytomer.agents.wheat.shoot import Phytomer, Tiller
 from phytomer.agents.wheat.tillering import LeavesPerNode, LeavesPerNodeParameters, Tillering
+from phytomer.agents.wheat.tillering_emergent import EmergentParameters, EmergentTillering
 from phytomer.agents.world import World
 from phytomer.environment.management import Crop
 from phytomer.environment.parameters import Parameters
@@ -23,10 +28,15 @@ from phytomer.environment.soil_profile import LayeredSoil
 
 _CANOPIES: dict[str, tuple[type[Canopy], type[Parameters]]] = {
     "apsim": (ApsimCanopy, ApsimLeafParameters),
+    "cohort": (CohortCanopy, CohortParameters),
+    "sirius": (SiriusCanopy, SiriusParameters),
 }
 #: Each canopy's own rule for tillers, and the one that works with any.
 _TILLERING: dict[str, tuple[type[Tillering], type[Parameters]]] = {
     "apsim": (LeavesPerNode, LeavesPerNodeParameters),
+    "cohort": (Branching, BranchingParameters),
+    "sirius": (ShootNumber, ShootNumberParameters),
+    "emergent": (EmergentTillering, EmergentParameters),
 }
 
 
@@ -55,7 +65,7 @@ def _build(model: World, table: LayeredSoil, parameters: tuple[Any, ...]) -> tup
 MODEL = CropModel(
     stages=(*SOIL_STAGES, "water", "development", "demand", "carbon", "growth", "senescence", "nitrogen", "transitions", "record"),
     soils={"layered": LayeredSoil},
-    choices={"cultivar": tuple(CULTIVARS), "canopy": tuple(_CANOPIES), "tillering": ("default", "emergent")[:1]},
+    choices={"cultivar": tuple(CULTIVARS), "canopy": tuple(_CANOPIES), "tillering": ("default", "emergent")},
     plants_per_m2=150.0,
     parameters=_parameters,
     build=_build,

@@ -18,7 +18,7 @@ def share_nitrogen(plant: WheatPlant) -> float:
     Returns the uptake in g/m².
     """
     p, stage, canopy, ears = plant.p, plant.phenology.stage, plant.canopy, plant.ears
-    leaves, stems, roots = canopy.as_part(), Part(plant.shoots), Part(plant.roots.segments)
+    leaves, stems, roots = Part(canopy.green), Part(plant.shoots), Part(plant.roots.segments)
     least, critical = p.stem_n_min.at(stage), p.stem_n_critical.at(stage)
     # Demand goes by the growth that there would have been with no water stress.
     unstressed = 1.0 / plant.water_factor if plant.water_factor else 0.0
@@ -37,9 +37,7 @@ def share_nitrogen(plant: WheatPlant) -> float:
     needs = (
         leaf_need,
         nitrogen_demand(stems.mass - stems.grown, stems.grown * unstressed, stems.n, critical, catch_up),
-        nitrogen_demand(
-            roots.mass - roots.grown, roots.grown * unstressed, roots.n, p.root_n_critical, catch_up
-        ),
+        nitrogen_demand(roots.mass - roots.grown, roots.grown * unstressed, roots.n, p.root_n_critical, catch_up),
         nitrogen_demand(chaff_mass - chaff_grown, chaff_grown * unstressed, chaff_n, critical, catch_up),
         grain_need,
     )
@@ -58,6 +56,7 @@ def share_nitrogen(plant: WheatPlant) -> float:
     chaff_moved, grain_moved = reused_share * needs[3], reused_share * grain_need
 
     lacking = grain_need - from_soil[4] - grain_moved
+    from_leaves = 0.0
     if lacking > 0.0:
         offers = (
             canopy.offer_nitrogen(leaves),
@@ -65,7 +64,8 @@ def share_nitrogen(plant: WheatPlant) -> float:
             max(0.0, chaff_n - least * chaff_mass),
         )
         share = satisfaction(lacking, sum(offers))
-        leaves.moved -= share * offers[0]
+        from_leaves = share * offers[0]
+        leaves.moved -= from_leaves
         stems.moved -= share * offers[1]
         chaff_moved -= share * offers[2]
         grain_moved += share * sum(offers)
@@ -73,9 +73,7 @@ def share_nitrogen(plant: WheatPlant) -> float:
     for ear, ear_need in zip(ears, grain_needs, strict=True):
         of_chaff = (ear.live_mass_g - ear.grain_g) / chaff_mass if chaff_mass > 0.0 else 0.0
         of_grain = ear_need / grain_need if ear_need else 0.0
-        chaff_change = (
-            of_chaff * (chaff_n + chaff_moved) - (ear.live_n_g - ear.grain_n_g) if of_chaff else 0.0
-        )
+        chaff_change = of_chaff * (chaff_n + chaff_moved) - (ear.live_n_g - ear.grain_n_g) if of_chaff else 0.0
         moved = chaff_change + of_grain * grain_moved
         ear.gain(0.0, of_chaff * from_soil[3] + of_grain * from_soil[4])
         if moved > 0.0:
@@ -83,7 +81,7 @@ def share_nitrogen(plant: WheatPlant) -> float:
         else:
             ear.give(0.0, -moved)
         ear.grain_n_g += of_grain * (from_soil[4] + grain_moved)
-    canopy.settle_nitrogen(leaves)
+    canopy.settle_nitrogen(leaves, from_leaves)
     stems.settle()
     roots.settle()
     return uptake

@@ -93,7 +93,8 @@ class WheatParameters(Parameters):
 
     initial_root_depth: float = table(100.0, "mm", "at germination", bounds=(10, 500))
     seedling_root_descent: float = table(5.0, "mm/d", "from germination to emergence", bounds=(0, 50))
-    root_descent: float = paper(30.0, "mm/d", "from emergence to the start of grain fill", bounds=(0, 60))
+    root_descent: float = paper(30.0, "mm/d", "from emergence on", bounds=(0, 60))
+    root_descent_end: int = paper(7, "", "stage at which the root front stops", bounds=(3, 10))
     root_temperature: Curve = table(Curve((0, 25, 35), (0, 1, 0)), "", "descent by mean temperature", bounds=SHARE)
     root_water: Curve = table(Curve((0, 0.25), (0, 1)), "", "root growth by available water", bounds=SHARE)
     root_water_stress: Curve = paper(Curve((0, 1), (1, 1)), "", "descent by water uptake over demand", bounds=SHARE)
@@ -126,7 +127,7 @@ class WheatParameters(Parameters):
     n_multiplier_photosynthesis: float = paper(1.5, "", "on the leaves' nitrogen status", bounds=(0.5, 100))
     n_multiplier_expansion: float = paper(1.0, "", "on the leaves' nitrogen status", bounds=(0.5, 100))
     n_multiplier_development: float = paper(100.0, "", "on leaves' and stems' nitrogen status", bounds=(0.5, 100))
-    n_multiplier_grain: float = table(1.5, "", "on leaves' and stems' nitrogen status", bounds=(0.5, 100))
+    n_multiplier_grain: float = paper(1.0, "", "on leaves' and stems' nitrogen status", bounds=(0.5, 100))
     frost_senescence: Curve = paper(
         Curve((-15, -5), (0, 0)), "/d", "share of the green area killed, by Tmin", bounds=SHARE)
     least_leaf_area: float = paper(5.0, "mm²", "a plant with no more green has died", bounds=(0, 100))
@@ -145,9 +146,7 @@ CULTIVARS = {
     "sunco": _cultivar(2.0, 3.5),
     "batavia": _cultivar(2.0, 4.0),
     "sunbri": _cultivar(2.5, 4.0),
-    "kulin": _cultivar(
-        1.6, 1.8, tt_floral_initiation=580.0, tt_start_grain_fill=646.0, tt_end_grain_fill=34.0
-    ),
+    "kulin": _cultivar(1.6, 1.8, tt_floral_initiation=580.0, tt_start_grain_fill=646.0, tt_end_grain_fill=34.0),
     "gamenya": _cultivar(1.6, 2.0, tt_floral_initiation=630.0, tt_start_grain_fill=665.0),
     "gutha": _cultivar(1.5, 3.0, grains_per_g_stem=20.0),
     "spear": _cultivar(1.5, 3.5, grains_per_g_stem=20.0, max_grain_mass=0.045),

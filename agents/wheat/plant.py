@@ -42,21 +42,15 @@ class WheatPlant(Plant):
 
     life_cycle = LifeCycle(
         Transition(UNSOWN, "sowing", when="is_sown", cause="it was sown"),
-        Transition(
-            "sowing", "germination", when="has_water_to_germinate", cause="the soil at the seed was moist"
-        ),
+        Transition("sowing", "germination", when="has_water_to_germinate", cause="the soil at the seed was moist"),
         *(
             Transition(source, target, when="phase_is_over", cause=cause)
             for (source, target), cause in zip(pairwise(PHASES[1:]), _CAUSES, strict=True)
         ),
         Transition("harvest_ripe", HARVESTED, when="has_stood_a_day", cause="it was harvested"),
         Transition("sowing", FAILED, when="cannot_germinate", cause="the soil stayed too dry to germinate"),
-        Transition(
-            "germination", FAILED, when="cannot_emerge", cause="the seedling ran out before it emerged"
-        ),
-        *from_any(
-            PHASES[2:5], FAILED, when="has_no_leaf", cause="it lost all its green leaf before flowering"
-        ),
+        Transition("germination", FAILED, when="cannot_emerge", cause="the seedling ran out before it emerged"),
+        *from_any(PHASES[2:5], FAILED, when="has_no_leaf", cause="it lost all its green leaf before flowering"),
         *from_any(PHASES[2:5], FAILED, when="is_stalled", cause="drought held up its development too long"),
         resting=(HARVESTED, FAILED),
     )
@@ -129,6 +123,9 @@ class WheatPlant(Plant):
         for ear in self.ears:
             ear.advance()
 
+    def shoots_per_m2(self) -> float:
+        return sum([shoot.count_per_m2 for shoot in self.shoots], 0.0)
+
     def add_shoot(self, count_per_m2: float, bud: Phytomer | None) -> Tiller:
         address = f"t{len(self.shoots_ever)}" if bud else "main"
         shoot = self.model.chosen(Tiller)(self, address, count_per_m2, bud)
@@ -149,9 +146,7 @@ class WheatPlant(Plant):
                 efficiency *= p.diffuse_light.at(
                     equations.diffuse_fraction(day.radiation_mj_m2 / (above or 1.0), model.latitude)
                 )
-            potential = (
-                self.intercepted_mj_m2 * efficiency * min(self.temperature_factor, self.n_factor)
-            )  # (13)
+            potential = self.intercepted_mj_m2 * efficiency * min(self.temperature_factor, self.n_factor)  # (13)
             self.vpd_kpa = equations.daytime_vpd_kpa(day.tmin_c, day.tmax_c, p.vpd_fraction)
             demand = min(
                 equations.water_demand_mm(
@@ -188,12 +183,10 @@ class WheatPlant(Plant):
         if not self.is_up:
             return
         root_growth = self.growth_g_m2 * self.p.root_to_shoot.at(self.phenology.stage)  # (33)
-        self.model.ledger.gain(
-            CARBON, "net photosynthesis", CARBON_FRACTION * (self.growth_g_m2 + root_growth)
-        )
+        self.model.ledger.gain(CARBON, "net photosynthesis", CARBON_FRACTION * (self.growth_g_m2 + root_growth))
         self.roots.grow(root_growth)
         self.tillering.share_light()
-        self.allotment = carbon.allot(self, self.growth_g_m2, self.canopy.collect_freed_mass())
+        self.allotment = carbon.allot(self, self.growth_g_m2)
 
     def senescence(self) -> None:
         if self.is_up:
@@ -202,6 +195,7 @@ class WheatPlant(Plant):
 
     def nitrogen(self) -> None:
         if self.is_up:
+            carbon.store(self, self.canopy.collect_freed_mass())
             self.n_uptake_g_m2 = nitrogen.share_nitrogen(self)
             self._sum_up()
             self.record.observe()
@@ -223,21 +217,19 @@ class WheatPlant(Plant):
         self.n_factor = self.n_factor_expansion = self.n_factor_development = self.n_factor_grain = 1.0
         self.leaf_n_status = 1.0  # 1 at the critical concentration; it may be more
         self.supply_ratio = 10.0  # water supply over demand
-        self.vpd_kpa = self.intercepted_mj_m2 = self.transpiration_mm = self.growth_g_m2 = (
-            self.n_uptake_g_m2
-        ) = 0.0
+        self.vpd_kpa = self.intercepted_mj_m2 = self.transpiration_mm = self.growth_g_m2 = self.n_uptake_g_m2 = 0.0
         self.stem_g_m2 = self.stem_n_g_m2 = 0.0
         self.limited_by = ""
 
     def _sense_nitrogen(self) -> None:
         """(106 to 109)."""
         p, canopy, stage, within = self.p, self.canopy, self.phenology.stage, equations.within_0_1
-        least, critical = canopy.n_limits()
-        self.leaf_n_status = equations.nitrogen_status(canopy.n, least * canopy.mass, critical * canopy.mass)
+        (least, critical), leaf_mass = canopy.n_limits(), canopy.functional_mass()
+        self.leaf_n_status = equations.nitrogen_status(canopy.n, least * leaf_mass, critical * leaf_mass)
         with_stems = equations.nitrogen_status(
             canopy.n + self.stem_n_g_m2,
-            least * canopy.mass + p.stem_n_min.at(stage) * self.stem_g_m2,
-            critical * canopy.mass + p.stem_n_critical.at(stage) * self.stem_g_m2,
+            least * leaf_mass + p.stem_n_min.at(stage) * self.stem_g_m2,
+            critical * leaf_mass + p.stem_n_critical.at(stage) * self.stem_g_m2,
         )
         self.n_factor = within(p.n_multiplier_photosynthesis * self.leaf_n_status)
         self.n_factor_expansion = within(p.n_multiplier_expansion * self.leaf_n_status)

@@ -32,7 +32,7 @@ class Record:
     def observe(self) -> None:
         plant = self.plant
         self.max_lai = max(self.max_lai, plant.canopy.lai)
-        self.max_shoots_per_m2 = max(self.max_shoots_per_m2, self._shoots_per_m2())
+        self.max_shoots_per_m2 = max(self.max_shoots_per_m2, plant.shoots_per_m2())
         self.max_root_depth_mm = plant.roots.depth_mm
         self.transpiration_mm += plant.transpiration_mm
         if plant.state == "maturity" and self._final is None:
@@ -57,7 +57,7 @@ class Record:
             "phase": plant.state if standing else "out",
             "stage": plant.phenology.stage if standing else 0.0,
             "leaf_number": canopy.leaf_number if standing else 0.0,
-            "shoots_per_m2": self._shoots_per_m2(),
+            "shoots_per_m2": plant.shoots_per_m2() if plant.is_up else 0.0,
             "lai": canopy.lai,
             "biomass_g_m2": canopy.mass + canopy.dead_mass + plant.stem_g_m2 + ears,
             "yield_g_m2": grain,
@@ -106,17 +106,12 @@ class Record:
         if "failed" in dates:
             return [f"The crop failed on {dates['failed']}, before {missed[0]}: {self._failure_cause()}."]
         if missed and not plant.model.running:
-            return [
-                f"The run ended on {plant.model.date}, before {missed[0]}, so the masses are those of that day."
-            ]
+            return [f"The run ended on {plant.model.date}, before {missed[0]}, so the masses are those of that day."]
         return []
 
     def _failure_cause(self) -> str | None:
         last = self.plant.last_transition
         return last.cause if last and last.target == "failed" else None
-
-    def _shoots_per_m2(self) -> float:
-        return sum([shoot.count_per_m2 for shoot in self.plant.shoots]) if self.plant.is_up else 0.0
 
     def _harvest(self) -> dict[str, Any]:
         today, plant = self.daily(), self.plant

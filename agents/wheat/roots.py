@@ -9,7 +9,7 @@ from phytomer.agents.root import RootSegment
 from phytomer.agents.soil.layer import KG_HA_PER_G_M2
 from phytomer.agents.topology import DRAINS_TO
 from phytomer.agents.wheat import equations
-from phytomer.agents.wheat.phenology import GERMINATION, START_GRAIN_FILL
+from phytomer.agents.wheat.phenology import GERMINATION
 from phytomer.agents.world import WATER
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ class RootSystem:
         """The root front moves down as temperature and the water ahead of it allow (65 to 70)."""
         p, tip = self.p, self.segments[-1]
         tip.limited_by = ""
-        if phase >= START_GRAIN_FILL or tip.reach >= 1.0:
+        if phase >= p.root_descent_end or tip.reach >= 1.0:
             return
         below = self._layer_below(tip.layer) or tip.layer
         wetness = tip.reach * below.available_fraction + (1.0 - tip.reach) * tip.layer.available_fraction
@@ -80,9 +80,7 @@ class RootSystem:
         ]
         if not any(weights):
             weights = [segment.layer.thickness_mm * segment.reach for segment in segments]
-        for segment, mass in zip(
-            segments, in_proportion(mass_g_m2 / self.plant.density, weights), strict=True
-        ):
+        for segment, mass in zip(segments, in_proportion(mass_g_m2 / self.plant.density, weights), strict=True):
             segment.gain(mass)
             segment.grown_g = mass
             segment.length_mm += mass * p.specific_root_length

@@ -40,9 +40,7 @@ class Phytomer(FieldOrgan):
 
     def __init__(self, shoot: Tiller, rank: int) -> None:
         self.number = len(shoot.phytomers) + 1
-        super().__init__(
-            shoot.model, f"{shoot.address}/phytomer{self.number}", shoot, shoot.count_per_m2, rank
-        )
+        super().__init__(shoot.model, f"{shoot.address}/phytomer{self.number}", shoot, shoot.count_per_m2, rank)
         if shoot.phytomers:
             shoot.model.topology.connect(self, SUCCEEDS, shoot.phytomers[-1])
         self.shoot = shoot
@@ -64,7 +62,7 @@ class Tiller(FieldOrgan):
     """A shoot: the main stem or a tiller. Its own mass is its stem and sheaths, part of which is reserve."""
 
     kind = "tiller"
-    amounts = (*AMOUNTS, "reserve_g", "green_leaf_mm2")
+    amounts = (*AMOUNTS, "reserve_g")
     life_cycle = LifeCycle(
         *from_any((VEGETATIVE, ELONGATING, FERTILE), DEAD, when="is_gone", cause="{why_dying}"),
         *from_any((VEGETATIVE, ELONGATING), DYING, when="is_failing", cause="{why_dying}"),
@@ -76,9 +74,7 @@ class Tiller(FieldOrgan):
         resting=[DEAD],
     )
 
-    def __init__(
-        self, plant: WheatPlant, address: str, count_per_m2: float, bud: Phytomer | None = None
-    ) -> None:
+    def __init__(self, plant: WheatPlant, address: str, count_per_m2: float, bud: Phytomer | None = None) -> None:
         order = bud.shoot.rank + 1 if bud else 1
         super().__init__(plant.model, address, bud or plant, count_per_m2, order, BRANCHES if bud else BEARS)
         self.plant = plant
@@ -132,21 +128,24 @@ class Tiller(FieldOrgan):
         given = allotted.reserve_share * self.offer_reserve_g()
         self.grown_g = grown = allotted.stem_g_m2 * self.light_share / self.count_per_m2
         self.reserve_g += grown * (1.0 - allotted.structural_fraction) - given
-        self.take_in(grown, allotted.reused_share)
+        self.gain(grown)
         self.give(given, 0.0)
         self.limited_by = self.plant.limited_by
 
-    def thin(self, fraction: float, why: str) -> None:
-        """Lose a fraction of the shoots that it stands for.
+    def thin(self, fraction: float, why: str, *, leaves_only: bool = False) -> None:
+        """Lose a fraction of the shoots that it stands for. With `leaves_only`, those that die have no stem yet.
 
         They give their reserves and their mobile nitrogen to the main stem, and the rest falls to the ground.
         """
         plant, left = self.plant, self.plant.p.senesced_n
         self.why_dying = why
         mass = n = saved_n = 0.0
-        saved_mass = fraction * self.count_per_m2 * self.reserve_g
+        saved_mass = 0.0 if leaves_only else fraction * self.count_per_m2 * self.reserve_g
         for organ in self.organs():
             dying = fraction * organ.count_per_m2
+            if leaves_only and (organ is self or organ is self.ear):
+                organ.spread_over(organ.count_per_m2 - dying)
+                continue
             if organ.live_mass_g or organ.dead_mass_g:
                 mass += dying * organ.mass_g
                 n += dying * organ.n_g
@@ -158,6 +157,7 @@ class Tiller(FieldOrgan):
         plant.soil.residue.add(mass - saved_mass, n - saved_n)
         if fraction >= 1.0:
             plant.shoots.remove(self)
+            plant.canopy.green = [leaf for leaf in plant.canopy.green if leaf.shoot is not self]
             self.end(why)
 
     def end(self, why: str) -> None:

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 class Tillering:
     """A rule that makes and ends tillers."""
 
+    independent_shoots = False
+
     def __init__(self, plant: WheatPlant, parameters: Any) -> None:
         self.plant, self.p = plant, parameters
 
@@ -30,7 +32,7 @@ class Tillering:
         """Set each shoot's share of the light that the canopy catches: here, its share of the green area."""
         shoots = self.plant.shoots
         area = sum([shoot.count_per_m2 * shoot.green_leaf_mm2 for shoot in shoots])
-        total = area or sum(shoot.count_per_m2 for shoot in shoots)
+        total = area or self.plant.shoots_per_m2()
         for shoot in shoots:
             shoot.light_share = shoot.count_per_m2 * (shoot.green_leaf_mm2 if area else 1.0) / total
 
@@ -67,12 +69,8 @@ class LeavesPerNode(Tillering):
         if not canopy.new_nodes:
             return
         rise = curve.at(canopy.leaf_number + canopy.new_nodes) - curve.at(canopy.leaf_number)
-        ahead = sum([shoot.count_per_m2 for shoot in plant.shoots]) / plant.density - curve.at(
-            canopy.leaf_number
-        )
-        new = plant.density * (
-            rise * min(plant.n_factor_expansion**2, plant.water_factor_expansion) - max(0.0, ahead)
-        )
+        ahead = plant.shoots_per_m2() / plant.density - curve.at(canopy.leaf_number)
+        new = plant.density * (rise * min(plant.n_factor_expansion**2, plant.water_factor_expansion) - max(0.0, ahead))
         while new > 1e-9:
             last = plant.shoots[-1]
             added = min(new, plant.density - last.count_per_m2)

@@ -1,0 +1,155 @@
+"""Tillers that decide for themselves: no rule here knows the plant density or aims at a number of shoots."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from math import exp
+from typing import TYPE_CHECKING
+
+from phytomer.agents.wheat.parameters import SHARE
+from phytomer.agents.wheat.phenology import FLORAL_INITIATION, FLOWERING
+from phytomer.agents.wheat.shoot import DORMANT, Phytomer, Tiller
+from phytomer.agents.wheat.tillering import Tillering
+from phytomer.environment.parameters import Curve, Parameters, parameter
+
+if TYPE_CHECKING:
+    from phytomer.agents.wheat.plant import WheatPlant
+
+chosen = partial(parameter, source="chosen after a few tries, for plausible shoot numbers and yields on the trials")
+_LIGHT_LAYERS = 12
+
+
+@dataclass(frozen=True, slots=True)
+class EmergentParameters(Parameters):
+    """The buds and tillers of `tillering = "emergent"`."""
+
+    # fmt: off
+    bud_delay: int = parameter(
+        3, "leaves", "a bud's tiller shows with the leaf this far above it", bounds=(2, 6), source="Kirby et al. 1985")
+    bud_shade: Curve = parameter(
+        Curve((0.2, 0.45), (1, 0)), "", "share of buds that break, by the light that is caught above them", bounds=SHARE,
+        source="the end at 0.45 is from Evers et al. 2006; the start was chosen")
+    bud_nitrogen: Curve = parameter(
+        Curve((0.4, 1), (0, 1)), "", "the same, by the leaves' nitrogen status", bounds=SHARE,
+        source="chosen: close to the square of the status, which APSIM-Wheat uses")
+    bud_carbon: Curve = chosen(
+        Curve((0, 6e-4), (0, 1)), "", "the same, by the parent shoot's income in g/°Cd", bounds=SHARE)
+    least_tillers: float = chosen(0.05, "/plant", "a cohort of fewer is not formed, or dies out", bounds=(0.001, 1))
+    shoot_upkeep: float = chosen(0.0004, "g/°Cd", "income that any shoot needs", bounds=(1e-5, 0.01))
+    elongation_cost: float = chosen(0.15, "", "and this share of the main stem's, to keep pace with it", bounds=SHARE)
+    starvation_time: float = chosen(100.0, "°Cd", "mean life of a shoot with no income", bounds=(10, 1000))
+    income_memory: float = chosen(50.0, "°Cd", "time over which income is averaged", bounds=(5, 500))
+    # fmt: on
+
+
+class EmergentTillering(Tillering):
+    """Each bud weighs its parent's carbon, the nitrogen status and its shade over one phyllochron.
+
+    An agent stands for many plants' organs, so a bud in middling conditions breaks on a share of them.
+    Once stems elongate, shoots whose leaves earn less than their upkeep die off.
+    """
+
+    p: EmergentParameters
+    independent_shoots = True
+
+    def __init__(self, plant: WheatPlant, parameters: EmergentParameters) -> None:
+        super().__init__(plant, parameters)
+        self.income: dict[Tiller, float] = {}  # g/°Cd for one shoot, as a running mean
+        #: For each bud in its window: °Cd so far, and sums over them of its chance and of the three factors.
+        self._windows: dict[Phytomer, list[float]] = {}
+
+    def share_light(self) -> None:
+        """Light falls through layers of equal depth, and each shoot catches by its leaves' share of each."""
+        plant = self.plant
+        # A leaf is held at the middle of its blade, above a node that is higher the younger it is.
+        leaves = [
+            (leaf.shoot.length_mm * (leaf.number / len(leaf.shoot.leaves)) ** 2 + 0.5 * leaf.length_mm, leaf)
+            for leaf in plant.canopy.green
+            if leaf.attached and leaf.green_area_mm2
+        ]
+        if not leaves:
+            super().share_light()
+            return
+        top = 1.000001 * max([height for height, _ in leaves])
+        areas = [0.0] * _LIGHT_LAYERS
+        placed = []
+        for height, leaf in leaves:
+            layer, area = int(_LIGHT_LAYERS * height / top), leaf.count_per_m2 * leaf.green_area_mm2
+            areas[layer] += area
+            placed.append((layer, area, leaf.shoot))
+        light, caught_per_mm2 = 1.0, [0.0] * _LIGHT_LAYERS
+        for layer in reversed(range(_LIGHT_LAYERS)):
+            if areas[layer]:
+                below = light * exp(-plant.canopy.extinction * 1e-6 * areas[layer])
+                caught_per_mm2[layer], light = (light - below) / areas[layer], below
+        for shoot in plant.shoots:
+            shoot.light_share = 0.0
+        for layer, area, shoot in placed:
+            shoot.light_share += area * caught_per_mm2[layer]
+        if caught := sum([shoot.light_share for shoot in plant.shoots]):
+            for shoot in plant.shoots:
+                shoot.light_share /= caught
+        else:
+            super().share_light()
+
+    def leaf_appeared(self) -> None:
+        """The windows that are open close now, and the next bud of each shoot opens its own."""
+        p, plant = self.p, self.plant
+        windows, self._windows = self._windows, {}
+        for bud, (time, chance, *factors) in windows.items():
+            if bud.state != DORMANT:
+                continue
+            count = bud.shoot.count_per_m2 * chance / time if time else 0.0
+            if plant.phenology.phase >= FLORAL_INITIATION:
+                bud.abort("its shoot began to elongate")
+            elif count >= p.least_tillers * plant.density:
+                self.branch(count, bud)
+            elif bud.shoot.count_per_m2 * 0.5 < p.least_tillers * plant.density:
+                bud.abort("too few plants had its parent shoot")
+            else:
+                bud.abort(
+                    min(
+                        zip(
+                            factors,
+                            ("it was too shaded", "nitrogen was short", "its parent had no carbon to spare"),
+                            strict=True,
+                        )
+                    )[1]
+                )
+        for shoot in plant.shoots if plant.phenology.phase < FLORAL_INITIATION else ():
+            shown = sum(phytomer.rank <= plant.canopy.cohort for phytomer in shoot.phytomers)
+            # The first leaf of a tiller follows its prophyll, so its buds are a leaf ahead of the main stem's.
+            if (number := shown + 1 + bool(shoot.index) - p.bud_delay) >= 1:
+                self._windows[shoot.phytomers[number - 1]] = [0.0] * 5
+
+    def update(self) -> None:
+        p, plant = self.p, self.plant
+        thermal_time, phase = plant.phenology.thermal_time, plant.phenology.phase
+        if not thermal_time or phase >= FLOWERING:
+            return
+        weight = min(1.0, thermal_time / p.income_memory)
+        for shoot in plant.shoots:
+            today = plant.growth_g_m2 * shoot.light_share / shoot.count_per_m2 / thermal_time
+            before = self.income.get(shoot, today)
+            self.income[shoot] = before + weight * (today - before)
+        shade, nitrogen = p.bud_shade.at(plant.green_cover), p.bud_nitrogen.at(plant.leaf_n_status)
+        for bud, sums in self._windows.items():
+            carbon = p.bud_carbon.at(self.income[bud.shoot])
+            for i, value in enumerate((1.0, shade * nitrogen * carbon, shade, nitrogen, carbon)):
+                sums[i] += thermal_time * value
+        for tiller in plant.shoots[1:] if phase == FLORAL_INITIATION else ():
+            self._pay_or_die(tiller, thermal_time)
+
+    def _pay_or_die(self, tiller: Tiller, thermal_time: float) -> None:
+        p, why = self.p, "its leaves caught too little light to pay its way"
+        deficit = 1.0 - self.income[tiller] / (p.shoot_upkeep + p.elongation_cost * self.income[self.plant.shoots[0]])
+        if deficit > 0.0:
+            dying = 1.0 - exp(-deficit * thermal_time / p.starvation_time)
+            if (1.0 - dying) * tiller.count_per_m2 < p.least_tillers * self.plant.density:
+                dying = 1.0
+            tiller.failing = tiller.failing or deficit > 0.1
+            tiller.thin(dying, why)
+        else:
+            tiller.failing = False
+        tiller.advance()
