@@ -42,7 +42,7 @@ def is_cabo(text: str) -> bool:
 
 def read_cabo(text: str, name: str, radiation_unit: Unit | None) -> Rows:
     site: list[str] = []
-    rows: list[list[str]] = []
+    rows: list[tuple[str, ...]] = []
     lines, faults = [], {}
     for number, line in enumerate(lines_of(text, name), 1):
         words = _words(line)
@@ -54,14 +54,14 @@ def read_cabo(text: str, name: str, radiation_unit: Unit | None) -> Rows:
             if len(words) != _WIDTH:
                 faults[len(rows)] = f"the row has {len(words)} values, where CABO has {_WIDTH}"
                 words = (words[:3] + [""] * _WIDTH)[:_WIDTH]
-            rows.append(words)
+            rows.append(tuple(words))
             lines.append(number)
     _, latitude, elevation_m, a, b = read_numbers([[word + "e0" for word in site or [""] * _SITE_WIDTH]])[0][0].tolist()
     if not rows or not -90 <= latitude <= 90:
         cause = "the line of longitude, latitude, elevation and Ångström's A and B is missing or damaged"
         raise InputError(cause, name)
 
-    _, (years, _), (day_numbers, _), *read = read_numbers(list(zip(*rows, strict=True)))
+    _, (years, _), (day_numbers, _), *read = read_numbers([[row[i] for row in rows] for i in range(_WIDTH)])
     days = dates.from_parts(years, None, day_numbers)
     columns = {}
     for (quantity, (heading, unit)), (values, unreadable) in zip(_COLUMNS.items(), read, strict=True):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -53,14 +54,15 @@ def from_parts(years: np.ndarray, months: np.ndarray | None, days: np.ndarray) -
 
 
 def readings(cells: Sequence[str]) -> dict[str, np.ndarray]:
-    """The column's dates under each way of reading it that makes a difference, by the name of that way."""
-    meanings = [_meanings(cell) for cell in cells]
-    found: dict[str, np.ndarray] = {}
-    for way in sorted({way for meaning in meanings for way in meaning} - {"plain"}) or ["plain"]:
-        parts = [meaning.get(way) or meaning.get("plain") or (-1, -1, -1) for meaning in meanings]
-        years, months, days = np.array(parts, dtype=float).reshape(-1, 3).T
-        dates = np.where(months == 0, from_parts(years, None, days), from_parts(years, months, days))
-        found[way] = dates
+    """The column's dates under each way of reading it, by the name of that way."""
+    parts: dict[str, np.ndarray] = defaultdict(lambda: np.full((len(cells), 3), -1.0))
+    for row, cell in enumerate(cells):
+        for way, meaning in _meanings(cell).items():
+            parts[way][row] = meaning
+    plain, found = parts["plain"], {}
+    for way in sorted(parts.keys() - {"plain"}) or ["plain"]:
+        years, months, days = np.where(plain[:, :1] < 0, parts[way], plain).T
+        found[way] = np.where(months == 0, from_parts(years, None, days), from_parts(years, months, days))
     return found
 
 

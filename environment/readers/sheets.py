@@ -13,6 +13,8 @@ from phytomer.environment.readers.text import lines_of
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _COMMENT_MARKS = ("#", "!", "*", "//")
 _DEEPEST_HEADER = 300
+_ROWS_TRIED = 12
+_CONVINCING_NAMES = 3
 _MOST_COLUMNS = 256
 _MOST_CELLS = 20_000_000
 
@@ -20,7 +22,6 @@ _BRACKETS = r"\([^()]*\)|\[[^\[\]]*\]"
 _WORD = re.compile(rf'"[^"]*"|{_BRACKETS}|\S+')
 _NAME = re.compile(rf'"[^"]*"|[^\s(\[]+(?: ?(?:{_BRACKETS}))?|\S+')
 _TIME = re.compile(r"(?<=\d) \d\d?:\d\d(:\d\d)?(?=\s)")
-_NUMBER = re.compile(r'(?:^|[\s,;|"])-?\d[\d.]*(?:e0)?(?:$|[\s,;|"])')
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"(?:[^"]|"")*$')
 _CLOSING_QUOTE = re.compile(r'(?:[^"]|"")*"(?:[,;\t]|$)')
 
@@ -34,7 +35,7 @@ class Sheet:
     header: list[str]
     header_line: int
     separator: str
-    rows: list[list[str]] = field(default_factory=list)
+    rows: list[tuple[str, ...]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     misfits: dict[int, str] = field(default_factory=dict)
 
@@ -68,7 +69,7 @@ def read_sheet(text: str, name: str, known_names: Callable[[Sequence[str]], int]
             sheet.misfits[len(sheet.rows)] = cause + hint
             cells = (cells + [""] * width)[:width]
         if cells[0] != header[0] or [cell.strip() for cell in cells] != header:  # joined files repeat it
-            sheet.rows.append(cells)
+            sheet.rows.append(tuple(cells))  # the garbage collector soon stops visiting a tuple of text
             sheet.lines.append(number)
     return sheet
 
@@ -113,28 +114,26 @@ def _fitted(cells: list[str], line: str, separator: str, width: int, last_full: 
 
 
 def _find_header(lines: list[str], known_names: Callable[[Sequence[str]], int]) -> tuple[int, str, list[str]]:
-    best: tuple[tuple[int, int], int, str, list[str]] = ((-1, 0), 0, ",", [""])
-    rows_of_numbers = 0
+    """A title may name the columns too, and a wrong separator may find names in units: but no rows fit those."""
+    best, best_score = (0, ",", [""]), (False, -1, 0)
     for at, line in enumerate(lines[:_DEEPEST_HEADER]):
-        rows_of_numbers += bool(_NUMBER.search(line))
-        if rows_of_numbers > 5 and best[0][0] >= 3 and best[0][1] >= 3:
+        if best_score[0] and at > best[0] + _ROWS_TRIED:
             break
         if not any(map(str.isalpha, line)):
             continue
-        below = [row for row in lines[at + 1 : at + 12] if not _is_empty(row)][:5]
+        below = [row for row in lines[at + 1 : at + 1 + _ROWS_TRIED] if not _is_empty(row)][:5]
         for separator, header in _headers(line):
             known = known_names(header[:_MOST_COLUMNS])
-            if known < best[0][0]:
-                continue
-            # A title may name the columns too, but the rows below it do not have its shape.
-            fitting = sum(_fits(row, separator, len(header)) for row in below)
-            if (known, fitting) > best[0] and (known or best[0][0] < 0):
-                best, rows_of_numbers = ((known, fitting), at, separator, header), 0
-    return best[1:]
+            fitting = sum(_fits(row, separator, len(header)) for row in below) if known > 1 else 0
+            if (score := (fitting > 0 and known >= _CONVINCING_NAMES, known, fitting)) > best_score:
+                best, best_score = (at, separator, header), score
+    return best
 
 
 def _fits(row: str, separator: str, width: int) -> bool:
-    return len(_split(row, separator)) == width and any(map(str.isdigit, row))
+    cells = _split(row, separator)
+    with_digits = sum(any(map(str.isdigit, cell)) for cell in cells)
+    return len(cells) == width and with_digits >= (width / 3 if separator == " " else 1)
 
 
 def _headers(line: str) -> list[tuple[str, list[str]]]:

@@ -103,8 +103,9 @@ def _wide_encoding(content: bytes) -> str | None:
 
 
 def _narrow_text(content: bytes) -> str:
+    """UTF-8, with any other byte in Windows' western code page. All pages agree on digits and on keys."""
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        # Windows' western code page. Others agree with it on every character that a number or a key has.
-        return content.decode("cp1252", errors="replace")
+        western = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+        return content.decode("utf-8", "surrogateescape").translate(western)

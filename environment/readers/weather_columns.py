@@ -74,7 +74,7 @@ UNITS: Mapping[str, tuple[Unit, ...]] = {
 
 _TEMP = "(temperaturas?|temperatures?|temperatur|temps?|tair|airt|tas|t2m|ta|t)"
 _NAMES = {
-    "date": "dates?(time)?|time(stamp)?|datum|fecha|dat[ao]|yyyymmdd|aaaammjj|yyyyddd|yyddd|yrdoy|w?date",
+    "date": "(obs|observation|record|local|w)?dates?(time)?|time(stamp)?|datum|fecha|dat[ao]|yyyymmdd|aaaammjj|yyyyddd|yyddd|yrdoy",
     "year": "years?|yr|yyyy|yy|annee|an|jahr|jaar|ano|anno",
     "month": "months?|mon|mo|mm|mth|mois|monat|maand|mes|mese",
     "day_of_year": "doy|dayofyear|dayofyr|julian(day|date)?|jday|yday|jourj(ulien)?|dayn(o|um|umber)|ddd|jd",
@@ -104,7 +104,7 @@ _NAMES = {
     "elevation": "elevation|elev|altitude",
 }
 _FILLERS = re.compile(
-    r"\b(daily|air|sum|total|amount|mean|avg|average|corrected|per|at|of the|"
+    r"\b(daily|air|sum|total|tot|amount|mean|avg|average|corrected|per|at|of the|"
     r"(in|en)(?= (?!d\b|day\b)\w)|(2|10) m(?! ?2)|(2|10)m)\b|(?<=ws|rh)(2|10)m\b"
 )
 _PER_DAY = re.compile(r"(day|d|jour|j|tag|dia)1?$")

@@ -88,7 +88,9 @@ def power_json_as_table(text: str, name: str) -> str:
 
 
 def _known_names(header: Sequence[str]) -> int:
-    return len({heading.quantity for cell in header if (heading := recognise(cell))})
+    """How many of the columns that every run needs are named, with the dates counting as one."""
+    named = {heading.quantity for cell in header if (heading := recognise(cell))}
+    return len(named & set(REQUIRED)) + bool(named & {"date", "year", "day"})
 
 
 def _columns(sheet: Sheet) -> dict[str, tuple[int, Heading]]:

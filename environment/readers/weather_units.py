@@ -95,7 +95,7 @@ def _evident_unit(
     if known[0].name == "°C":
         if 200 < _percentile(values, 10) <= high < 335:
             return known[2]
-        if high > 56 and (values > 56).sum() > 3:
+        if (high > 56 or middle > 48) and (values > 48).sum() > 3:
             raise _unstated(f"values such as {high:g} are too high for °C", "(°F) or (0.1 °C)")
     elif known[0].name == "mm":
         if units["tmax_c"].name in ("°F", "0.1 °C"):

@@ -142,6 +142,7 @@ RESAVED = {
     "aligned names of two words": "Date        Min temp  Max temp  Solar radiation  Rain\n"
     + rows("{d} 00:00 {n} {x} {s} {r}"),
     "a line break in a heading": 'DATE,"TMIN\n(°C)",TMAX,SRAD,RAIN\n' + rows("{d},{n},{x},{s},{r}"),
+    "names in words": CLEAN.replace(",", "\t").replace("_", " ").title(),
     "Markdown": "| date | tmin | tmax | rad | rain |\n|---|---|---|---|---|\n"
     + rows("| {d} | {n} | {x} | {s} | {r} |"),
     "a row of units": "Rain,Solar,Max T,Min T,Date\nin,W/m2,°F,K,\n"
