@@ -23,14 +23,20 @@ _HEADLINES = {
     "root_length_cm": ("Root length", "{:.0f} cm"),
     "leaf_length_cm": ("Leaf length", "{:.0f} cm"),
 }
+_SPELL_HEADLINES = {
+    "assimilation": ("Assimilated in the spell", "{:.2f} mmol sucrose per plant"),
+    "growth": ("Used for growth", "{:.2f} mmol sucrose per plant"),
+    "transpiration": ("Transpired in the spell", "{:.0f} cm³ per plant"),
+}
 
 
 def headlines(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     """A label and a value with its unit, for each key result that the run has."""
     return [
-        (label, form.format(summary[key]))
-        for key, (label, form) in _HEADLINES.items()
-        if summary.get(key) is not None
+        (label, form.format(values[key]))
+        for values, lines in ((summary, _HEADLINES), (summary.get("spell") or {}, _SPELL_HEADLINES))
+        for key, (label, form) in lines.items()
+        if values.get(key) is not None
     ]
 
 
@@ -50,7 +56,7 @@ def summary_text(summary: Mapping[str, Any]) -> str:
     rows = [*headlines(summary), ("Largest balance error", f"{max(summary['balance_error'].values()):.0e}")]
     return "\n".join(
         [f"{summary['name']} ({description(summary)})"]
-        + [f"  {label:<24}{value}" for label, value in rows]
+        + [f"  {label:<26}{value}" for label, value in rows]
         + [f"Note: {note}" for note in summary["notes"]]
         + [f"Warning: {warning}" for warning in summary["warnings"]]
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -33,16 +33,13 @@ def leaf_area_by_rank(result: Result) -> pd.DataFrame:
 def stress_factors(daily: pd.DataFrame) -> list[tuple[str, str, str]]:
     """The daily columns named `CAUSE_factor_PROCESS`, each with its cause and process."""
     named = [(name, *name.split("_factor_", 1)) for name in daily if "_factor_" in name]
-    return [
-        (name, "nitrogen" if cause == "n" else cause, process.replace("_", " "))
-        for name, cause, process in named
-    ]
+    return [(name, "nitrogen" if cause == "n" else cause, process.replace("_", " ")) for name, cause, process in named]
 
 
 def draw_season(result: Result, path: Path) -> None:
     # A fixed layout, since fitting one takes longer than the run.
-    figure, axes = style.new_figure(2, 2, (11, 7), sharex=True, layout=None)
-    figure.subplots_adjust(left=0.07, right=0.98, top=0.89, bottom=0.09, wspace=0.2, hspace=0.2)
+    figure, axes = style.new_figure(2, 2, (11, 7.5), sharex=True, layout=None)
+    figure.subplots_adjust(left=0.07, right=0.98, top=0.9, bottom=0.16, wspace=0.2, hspace=0.2)
     label = " (synthetic weather)" if result.summary["weather"] == "synthetic" else ""
     figure.suptitle(style.plain(result.scenario.name[:90]) + label)
     for one, draw in zip(axes.flat, (_leaf_area, _biomass, _soil_water, _stresses), strict=True):
@@ -53,12 +50,13 @@ def draw_season(result: Result, path: Path) -> None:
     style.save_figure(figure, path, dpi=100)
 
 
-def _finish(axes: Axes, title: str, label: str, place: str = "upper left") -> None:
+def _finish(axes: Axes, title: str, label: str, legend_below: bool = False) -> None:
     axes.set_title(title, loc="left", fontsize=11, y=1.0)
     axes.set_ylabel(label)
     axes.set_ylim(bottom=0)
     if axes.get_legend_handles_labels()[0]:
-        axes.legend(loc=place, fontsize=8, framealpha=0.85, edgecolor="none")
+        below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.18), "ncols": 2}
+        axes.legend(fontsize=8, frameon=False, **(below if legend_below else {"loc": "upper left"}))
 
 
 def _leaf_area(axes: Axes, result: Result) -> None:
@@ -69,9 +67,7 @@ def _leaf_area(axes: Axes, result: Result) -> None:
         shown = {0, count // 2, count - 1}
         labels = [f"leaf {rank}" if i in shown else "_" for i, rank in enumerate(ranks.columns)]
         colours = [colormaps["viridis"](i / max(count - 1, 1)) for i in range(count)]
-        axes.stackplot(
-            days, ranks.to_numpy().T, colors=colours, labels=labels, edgecolor="white", linewidth=0.3
-        )
+        axes.stackplot(days, ranks.to_numpy().T, colors=colours, labels=labels, edgecolor="white", linewidth=0.3)
     elif "lai" in result.daily:
         axes.plot(days, result.daily["lai"], color=style.GREEN)
     _finish(axes, "Green leaf area by cohort", "Leaf area index (m²/m²)")
@@ -83,9 +79,7 @@ def _biomass(axes: Axes, result: Result) -> None:
     order = sorted(kinds, key=lambda kind: (kind != "root", kind in ("ear", "head"), kind))
     if order:
         colours = [style.KIND_COLOURS.get(kind, style.GREY) for kind in order]
-        axes.stackplot(
-            days, kinds[order].to_numpy().T, colors=colours, labels=[_KIND_LABELS.get(k, k) for k in order]
-        )
+        axes.stackplot(days, kinds[order].to_numpy().T, colors=colours, labels=[_KIND_LABELS.get(k, k) for k in order])
     elif "biomass_g_m2" in result.daily:
         axes.plot(days, result.daily["biomass_g_m2"], color=style.GREY, label="above ground")
     if "yield_g_m2" in result.daily and result.daily["yield_g_m2"].max() > 0:
@@ -108,7 +102,7 @@ def _soil_water(axes: Axes, result: Result) -> None:
     ):
         if name in daily and (wet := (daily[name] > 0).to_numpy()).any():
             axes.vlines(days[wet], 0, daily[name][wet], color=colour, label=label)
-    _finish(axes, "Soil water", "Water (mm)", "center left")
+    _finish(axes, "Soil water", "Water (mm)", legend_below=True)
 
 
 def _stresses(axes: Axes, result: Result) -> None:
@@ -117,4 +111,4 @@ def _stresses(axes: Axes, result: Result) -> None:
         colour = style.CAUSE_COLOURS.get(cause, style.GREY)
         days = result.daily["date"].to_numpy()
         axes.plot(days, result.daily[name], line, color=colour, linewidth=1.2, label=f"{cause}, on {process}")
-    _finish(axes, "Stresses", "Factor (1 is no stress)", "lower left")
+    _finish(axes, "Stresses", "Factor (1 is no stress)", legend_below=True)

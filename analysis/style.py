@@ -17,17 +17,18 @@ CAUSE_COLOURS = {"water": BLUE, "nitrogen": ORANGE, "carbon": PURPLE, "temperatu
 KIND_COLOURS = {"leaf": GREEN, "tiller": SKY, "stem": SKY, "ear": ORANGE, "head": ORANGE, "root": "#8c6d46"}
 
 _STATES_BY_COLOUR = {
-    "#bbbbbb": "initialised dormant unsown",
-    "#7fd3b0": "growing expanding extending elongating vegetative",
-    GREEN: "mature expanded established branched",
+    "#bbbbbb": "initialised dormant unsown sowing germination germinating bare",
+    "#7fd3b0": "growing appeared expanding extending vegetative emergence end_of_juvenile seedling settling",
+    GREEN: "mature expanded established branched elongating floral_initiation budding",
     PURPLE: "flowering",
-    YELLOW: "filling",
-    ORANGE: "senescing dying ripe dry",
-    "#8c6d46": "dead senesced aborted failed",
+    YELLOW: "filling start_grain_fill",
+    ORANGE: "senescing dying ripe dry drying end_grain_fill maturity harvest_ripe",
+    "#8c6d46": "dead senesced aborted failed covered",
     RED: "cut detaching wilted",
     "#444444": "detached harvested",
-    BLUE: "saturated",
-    SKY: "draining",
+    GREY: "paused held",
+    BLUE: "saturated wet",
+    SKY: "draining absorbing flowing",
     "#a6c8d8": "moist",
 }
 STATE_COLOURS = {state: colour for colour, states in _STATES_BY_COLOUR.items() for state in states.split()}

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import datetime as dt
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from phytomer.environment.errors import InputError
-from phytomer.environment.tables import Table
+from phytomer.environment.tables import ANY_CASE, Table
 
 #: The shares of nitrate, ammonium and urea in each form of fertiliser.
 FERTILISER_FORMS = {
@@ -35,7 +35,7 @@ class Fertiliser(Event):
     """Mineral nitrogen, placed in one soil layer."""
 
     n_kg_ha: float = Field(ge=0, le=5000, description="nitrogen applied")
-    form: Literal["nitrate", "urea", "ammonium", "ammonium_nitrate"] = Field(
+    form: Annotated[Literal["nitrate", "urea", "ammonium", "ammonium_nitrate"], ANY_CASE] = Field(
         default="nitrate", description="chemical form"
     )
     depth_mm: float = Field(default=50, ge=0, description="depth of placement")
@@ -132,10 +132,8 @@ class SowingWindow(Table):
 class Crop(Table):
     """What is sown, and how."""
 
-    species: str = Field(default="wheat", description="`wheat`, `sunflower` or `plant3d`")
-    cultivar: str | None = Field(
-        default=None, description="a built-in cultivar, or a cultivar file (`.toml`)"
-    )
+    species: Annotated[str, ANY_CASE] = Field(default="wheat", description="`wheat`, `sunflower` or `plant3d`")
+    cultivar: str | None = Field(default=None, description="a built-in cultivar, or a cultivar file (`.toml`)")
     canopy: str | None = Field(default=None, description="wheat's leaf model: `apsim`, `cohort` or `sirius`")
     tillering: str | None = Field(
         default=None, description="wheat: `default` (the leaf model's own rule) or `emergent`"
@@ -152,9 +150,7 @@ class Crop(Table):
     @model_validator(mode="after")
     def _sown_once(self) -> Self:
         if self.sowing_date is None and self.sowing_window is None:
-            raise InputError(
-                "this key is required, unless [crop.sowing_window] is given", place="sowing_date"
-            )
+            raise InputError("this key is required, unless [crop.sowing_window] is given", place="sowing_date")
         if self.sowing_date and self.sowing_window:
             raise InputError("give a sowing date or a sowing window, not both", place="sowing_window")
         return self

@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
 from phytomer.environment.errors import InputError, suggest
+
+#: Marks a key whose word may be typed in any case.
+ANY_CASE = BeforeValidator(lambda word: word.lower().replace(" ", "_") if isinstance(word, str) else word)
 
 
 class Table(BaseModel):

@@ -33,9 +33,7 @@ def with_choices(crop: Crop, model: CropModel, cultivar_file: CultivarFile | Non
     values: dict[str, Any] = {"plants_per_m2": crop.plants_per_m2 or model.plants_per_m2}
     if cultivar_file:
         if cultivar_file.species != crop.species:
-            raise InputError(
-                f"{crop.cultivar} is a cultivar of {cultivar_file.species}", place="crop.cultivar"
-            )
+            raise InputError(f"{crop.cultivar} is a cultivar of {cultivar_file.species}", place="crop.cultivar")
         merged = cultivar_file.parameters | crop.parameters
         crop = crop.model_copy(update={"cultivar": cultivar_file.base, "parameters": merged})
     for key in CHOICES:
@@ -65,9 +63,7 @@ def parameter_sets(crop: Crop, model: CropModel) -> tuple[Parameters, ...]:
     names = [one.descriptions() for one in published]
     for name in crop.parameters:
         if not any(name in known for known in names):
-            cause = _owners(name, crop, model) or "unknown parameter" + suggest(
-                name, (n for k in names for n in k)
-            )
+            cause = _owners(name, crop, model) or "unknown parameter" + suggest(name, (n for k in names for n in k))
             raise InputError(cause, place=f"crop.parameters.{name}")
     return tuple(
         one.with_values({name: value for name, value in crop.parameters.items() if name in known})
@@ -84,11 +80,7 @@ def _owners(name: str, crop: Crop, model: CropModel) -> str:
     canopies = model.choices.get("canopy", (None,))
     others = [("canopy", {"canopy": canopy}) for canopy in canopies]
     others += [("tillering", {"tillering": rule}) for rule in model.choices.get("tillering", ())]
-    others += [
-        ("canopy", {"canopy": c, "tillering": t})
-        for c in canopies
-        for t in model.choices.get("tillering", ())
-    ]
+    others += [("canopy", {"canopy": c, "tillering": t}) for c in canopies for t in model.choices.get("tillering", ())]
     for key, change in others:
         if name in all_values(model.parameters(crop.model_copy(update=change))):
             owner = " with ".join(f'{k} = "{v}"' for k, v in change.items())

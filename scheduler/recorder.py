@@ -117,9 +117,7 @@ class Recorder:
         row = {**model.soil.daily(), **model.plant.daily()}
         if model.has_weather:
             day = model.today
-            row.update(
-                tmin_c=day.tmin_c, tmax_c=day.tmax_c, radiation_mj_m2=day.radiation_mj_m2, rain_mm=day.rain_mm
-            )
+            row.update(tmin_c=day.tmin_c, tmax_c=day.tmax_c, radiation_mj_m2=day.radiation_mj_m2, rain_mm=day.rain_mm)
         self._days.append(model.date)
         self._daily.append(row)
         if self.keeps_organs:

@@ -76,9 +76,7 @@ class Scenario:
             # A run folder lists every parameter. Those at their published value must follow the new choice.
             published = crop_settings.all_values(self.crop_model.parameters(self.crop))
             own = data["crop"].get("parameters", {})
-            data["crop"]["parameters"] = {
-                name: value for name, value in own.items() if value != published[name]
-            }
+            data["crop"]["parameters"] = {name: value for name, value in own.items() if value != published[name]}
         if values.get("crop.sowing_date"):
             data["crop"].pop("sowing_window", None)
         if values.get("soil.preset"):
@@ -86,11 +84,7 @@ class Scenario:
         if "site.weather" in values or weather:
             data.setdefault("site", {}).pop("weather_is_synthetic", None)
         data = _changed(data, values, self.source)
-        if (
-            weather is None
-            and self.site.weather != "synthetic"
-            and _weather_keys(data) == _weather_keys(self.data)
-        ):
+        if weather is None and self.site.weather != "synthetic" and _weather_keys(data) == _weather_keys(self.data):
             weather = self._weather
         changed = object.__new__(type(self))
         changed._start(data, self.folder, self.source, weather, dict(self._cultivar_files))
@@ -117,9 +111,7 @@ class Scenario:
         elif self._weather is None and site.weather:
             names = [site.weather] if isinstance(site.weather, str) else site.weather
             paths = [self._path(name, "site.weather") for name in names]
-            self._weather = read_weather(
-                paths, date_order=site.date_order, radiation_unit=site.radiation_unit
-            )
+            self._weather = read_weather(paths, date_order=site.date_order, radiation_unit=site.radiation_unit)
         return self._weather
 
     def recorded_days(self) -> tuple[list[Day], list[str]]:
@@ -141,9 +133,7 @@ class Scenario:
         if weather is None:
             return site
         if site.latitude is None and weather.latitude is None:
-            raise InputError(
-                f"this key is required, as {weather.source} gives none", self.source, "site.latitude"
-            )
+            raise InputError(f"this key is required, as {weather.source} gives none", self.source, "site.latitude")
         found = {"latitude": weather.latitude, "elevation_m": weather.elevation_m or 0.0}
         if site.annual_mean_c is None or site.annual_amplitude_c is None:
             found["annual_mean_c"], found["annual_amplitude_c"] = weather.annual_temperature()
@@ -157,9 +147,7 @@ class Scenario:
         site = self.resolved_site().as_toml()
         if self.weather:
             dropped = ("synthetic", "date_order", "radiation_unit", "fill_gaps")
-            site = {key: value for key, value in site.items() if key not in dropped} | {
-                "weather": weather_file
-            }
+            site = {key: value for key, value in site.items() if key not in dropped} | {"weather": weather_file}
         tables = {"climate_shift": self.climate_shift, "auto_irrigation": self.auto_irrigation, **self.tables}
         return tomli_w.dumps(
             {
@@ -172,11 +160,7 @@ class Scenario:
                 "crop": self.crop.as_toml() | {"parameters": crop_settings.all_values(self.parameters)},
                 "soil": self.soil.as_toml(),
                 **{name: table.as_toml() for name, table in tables.items() if table},
-                **{
-                    kind: [event.as_toml() for event in events]
-                    for kind, events in self.management.items()
-                    if events
-                },
+                **{kind: [event.as_toml() for event in events] for kind, events in self.management.items() if events},
             }
         )
 
@@ -194,10 +178,10 @@ class Scenario:
 
     def _read(self) -> None:
         data = self.data
-        if data.get("format", FORMAT) != FORMAT:
+        if str(data.get("format", FORMAT)) not in ("1", "1.0"):
             raise InputError(f"this release reads format {FORMAT}, not {data['format']!r}", place="format")
         named = data["crop"].get("species", "wheat") if isinstance(data.get("crop"), dict) else "wheat"
-        model = crop_model(str(named))
+        model = crop_model(str(named).lower())
         known = (*Header.model_fields, *_TABLES, *model.tables)
         for key in data:
             if key not in known:
@@ -225,9 +209,7 @@ class Scenario:
         if end < start:
             raise InputError(f"{end} is before the start, {start}", place="end")
         if end.year - start.year > MOST_YEARS or start.year < 2 or end.year > 9997:
-            raise InputError(
-                f"a run lasts at most {MOST_YEARS} years, between the years 2 and 9997", place="end"
-            )
+            raise InputError(f"a run lasts at most {MOST_YEARS} years, between the years 2 and 9997", place="end")
         if not site.weather and not self._weather and self.crop_model.needs_weather:
             raise InputError('this key is required: a weather file, or "synthetic"', place="site.weather")
         if site.weather == "synthetic" and site.latitude is None:
@@ -235,11 +217,7 @@ class Scenario:
         dated = {"crop.sowing_date": self.crop.sowing_date}
         if window:
             dated = {"crop.sowing_window.start": window.start, "crop.sowing_window.end": window.end}
-        used = [
-            kind
-            for kind, events in self.management.items()
-            if events and kind not in ("defoliation", "shade")
-        ]
+        used = [kind for kind, events in self.management.items() if events and kind not in ("defoliation", "shade")]
         for kind in used + (["auto_irrigation"] if self.auto_irrigation else []):
             if kind not in self.soil.management:
                 raise InputError("this scenario's soil model cannot take it", place=kind)
@@ -265,7 +243,8 @@ class Scenario:
                     return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
             except OSError:
                 break
-        raise InputError(f"there is no file {name!r} in {self.folder}", self.source, place)
+        hint = "" if name.isprintable() else "; write paths with / or in single quotes"
+        raise InputError(f"there is no file {name!r} in {self.folder}{hint}", self.source, place)
 
 
 def _changed(data: dict[str, Any], values: Mapping[str, Any], source: str) -> dict[str, Any]:
@@ -279,20 +258,14 @@ def _changed(data: dict[str, Any], values: Mapping[str, Any], source: str) -> di
 
 def _weather_keys(data: Mapping[str, Any]) -> list[Any]:
     site = data.get("site", {})
-    return (
-        [site.get(key) for key in ("weather", "date_order", "radiation_unit")]
-        if isinstance(site, dict)
-        else []
-    )
+    return [site.get(key) for key in ("weather", "date_order", "radiation_unit")] if isinstance(site, dict) else []
 
 
 def _read_soil(data: Any, model: CropModel) -> SoilTable:
     default = next(iter(model.soils))
     name = str(data.get("model", default)) if isinstance(data, dict) else default
     if name not in model.soils:
-        raise InputError(
-            f"this crop has no soil model {name!r}" + suggest(name, model.soils), place="soil.model"
-        )
+        raise InputError(f"this crop has no soil model {name!r}" + suggest(name, model.soils), place="soil.model")
     return model.soils[name].read(data, "soil")
 
 

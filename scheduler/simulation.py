@@ -63,9 +63,7 @@ class Simulation(World):
         model, season = scenario.crop_model, season_of(scenario)
         for organ_class in self.organ_classes:
             if not (isinstance(organ_class, type) and issubclass(organ_class, model.agent_classes)):
-                raise InputError(
-                    f"{organ_class!r} is not a subclass of any agent of this crop", place="organs"
-                )
+                raise InputError(f"{organ_class!r} is not a subclass of any agent of this crop", place="organs")
         self.scenario = scenario
         self.crop, self.tables = scenario.crop, scenario.tables
         self.latitude, self.elevation_m, self.co2_ppm = season.latitude, season.elevation_m, season.co2_ppm
@@ -134,9 +132,7 @@ class Simulation(World):
             self.running = False
             self.balances()
 
-    def run_until(
-        self, date: str | dt.date | None = None, progress: Callable[[float], None] | None = None
-    ) -> Self:
+    def run_until(self, date: str | dt.date | None = None, progress: Callable[[float], None] | None = None) -> Self:
         """Run to the end of that day, or of the scenario. `progress` hears the fraction done."""
         last = self.scenario.end if date is None else min(as_date(date), self.scenario.end)
         steps = ((last - self.scenario.start).days + 1) * self._steps_per_day
@@ -176,9 +172,7 @@ class Simulation(World):
         for substance, unit in zip(SUBSTANCES, model.units, strict=True):
             balances[substance]["unit"] = unit
             if not (error := balances[substance]["error"]) <= model.balance_tolerance:
-                raise SimulationError(
-                    f"the {substance} balance is out by {error:.2g} of throughput on {self.date}"
-                )
+                raise SimulationError(f"the {substance} balance is out by {error:.2g} of throughput on {self.date}")
         return balances
 
     def summary(self) -> dict[str, Any]:
@@ -199,9 +193,7 @@ class Simulation(World):
             "warnings": self.warnings + self.plant.warnings(),
             "notes": list(self.notes),
         }
-        return {
-            key: value.isoformat() if isinstance(value, dt.date) else value for key, value in summary.items()
-        }
+        return {key: value.isoformat() if isinstance(value, dt.date) else value for key, value in summary.items()}
 
     def born(self, agent: LivingAgent) -> None:
         self.topology.add(agent)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import tomllib
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +13,16 @@ from phytomer.environment.errors import InputError
 from phytomer.environment.readers.text import read_text
 
 MOST_BYTES = 20_000_000
+# What a word processor or a web page makes of spaces, quotes and minus signs.
+_TYPOGRAPHY = str.maketrans("\xa0“”‘’−", " \"\"''-")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path, most_bytes=MOST_BYTES)
-    try:
+    with suppress(ValueError, RecursionError):
         return tomllib.loads(text)
+    try:
+        return tomllib.loads(text.translate(_TYPOGRAPHY))
     except RecursionError:
         raise InputError("lists or tables are nested too deeply", path) from None
     except ValueError as error:
@@ -25,6 +30,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         cause, place = found.groups() if found else (str(error), None)
         if line := re.match(r"line (\d+)", place or ""):
             cause += f" in {text.split(chr(10))[int(line[1]) - 1].strip()[:80]!r}"
+            cause += "; write paths with / or in single quotes" if "\\" in cause else ""
         raise InputError(f"this is not valid TOML: {cause[0].lower()}{cause[1:]}", path, place) from None
 
 
@@ -52,9 +58,7 @@ def set_value(data: dict[str, Any], key: str, value: Any) -> None:
     *path, last = re.sub(r"\[(\d+)\]", r".\1", key).split(".")
     holder: Any = data
     for step in path:
-        holder = (
-            holder.setdefault(step, {}) if isinstance(holder, dict) else holder[_index(holder, step, key)]
-        )
+        holder = holder.setdefault(step, {}) if isinstance(holder, dict) else holder[_index(holder, step, key)]
     if not isinstance(holder, dict):
         holder[_index(holder, last, key)] = value
     elif value is None:

@@ -88,9 +88,7 @@ class ApsimLeaf(Leaf):
     def potential_expansion_mm2(self) -> float:
         """Its part of today's node, at the size of the leaves that are growing in the sheath (61, 62)."""
         canopy = self.canopy
-        # APSIM's tillers copy the main stem's leaves. One that stands on its own goes by its own nodes.
-        behind = self.rank - self.number if self.plant.tillering.independent_shoots else 0
-        size = canopy.p.leaf_size.at(canopy.leaf_number - behind + canopy.p.node_correction)
+        size = canopy.p.leaf_size.at(canopy.leaf_number + canopy.p.node_correction)
         return canopy.node_part(self.rank) * size
 
     def demand(self) -> None:

@@ -32,6 +32,7 @@ class Leaf(FieldOrgan):
         super().__init__(shoot.model, address, phytomer, shoot.count_per_m2, phytomer.rank)
         self.shoot, self.plant, self.canopy = shoot, shoot.plant, shoot.plant.canopy
         self.number = phytomer.number
+        self.size_share = shoot.plant.tillering.size_share(self)
         self.dead_area_mm2 = 0.0
         self.potential_mm2 = self.wanted_mm2 = 0.0  # today's
         self.factors = (1.0, 1.0, 1.0)
@@ -55,15 +56,15 @@ class Leaf(FieldOrgan):
 
     def post_demand(self) -> None:
         """The worst of its stresses sets the area that it wants."""
-        self.potential_mm2 = self.potential_expansion_mm2()
+        self.potential_mm2 = self.size_share * self.potential_expansion_mm2()
         self.factors = self.stress_factors()
         self.wanted_mm2 = self.potential_mm2 * min(self.factors)
 
     def grow(self, area_mm2: float, mass_g: float) -> None:
         """Gain area and mass, and account for the rest of today's potential.
 
-        Carbon answers for the wanted area that was not grown. The stresses share the area that was never
-        wanted, each by how far its factor is below 1.
+        The stresses on expansion share the area that was never wanted. The stresses on photosynthesis share
+        what the dry matter that they cost would have paid for. Carbon answers for the remainder.
         """
         water, nitrogen, temperature = self.factors
         self.area_mm2 += area_mm2
@@ -73,13 +74,18 @@ class Leaf(FieldOrgan):
         self.gain(mass_g)
         stress = 3.0 - water - nitrogen - temperature
         unwanted = (self.potential_mm2 - self.wanted_mm2) / stress if stress > 0.0 else 0.0
-        self.forgo(
-            self.potential_mm2 - area_mm2,
-            unwanted * (1.0 - water),
-            unwanted * (1.0 - nitrogen),
-            self.wanted_mm2 - area_mm2,
-            unwanted * (1.0 - temperature),
-        )
+        by_water, by_nitrogen, by_temperature = (unwanted * (1.0 - factor) for factor in self.factors)
+        unpaid = self.wanted_mm2 - area_mm2
+        if unpaid > 0.0 and self.plant.limited_by:
+            plant = self.plant
+            kept = plant.water_factor * min(plant.n_factor, plant.temperature_factor)
+            stressed = min(unpaid, area_mm2 / kept - area_mm2) if kept else unpaid
+            unpaid -= stressed
+            stressed /= 3.0 - plant.water_factor - plant.n_factor - plant.temperature_factor
+            by_water += stressed * (1.0 - plant.water_factor)
+            by_nitrogen += stressed * (1.0 - plant.n_factor)
+            by_temperature += stressed * (1.0 - plant.temperature_factor)
+        self.forgo(self.potential_mm2 - area_mm2, by_water, by_nitrogen, unpaid, by_temperature)
 
     def stop_growing(self) -> None:
         self.potential_mm2 = self.wanted_mm2 = self.grown_g = 0.0

@@ -205,7 +205,7 @@ class LeafCohort(Leaf):
         days, stress, water, nitrogen = self.divisions
         if stress:
             self.division_factor = 1.0 - stress / days
-            self.forgo(self.size_mm2 * stress / days, water, nitrogen, 0.0, 0.0)
+            self.forgo(self.size_share * self.size_mm2 * stress / days, water, nitrogen, 0.0, 0.0)
         self.advance()
 
     def cut_off(self) -> None:

@@ -11,13 +11,12 @@ from phytomer.agents.wheat.shoot import DORMANT, Phytomer, Tiller
 from phytomer.environment.parameters import Curve, Parameters
 
 if TYPE_CHECKING:
+    from phytomer.agents.wheat.leaf import Leaf
     from phytomer.agents.wheat.plant import WheatPlant
 
 
 class Tillering:
     """A rule that makes and ends tillers."""
-
-    independent_shoots = False
 
     def __init__(self, plant: WheatPlant, parameters: Any) -> None:
         self.plant, self.p = plant, parameters
@@ -27,6 +26,10 @@ class Tillering:
 
     def update(self) -> None:
         """Act once a day, after the leaves' development."""
+
+    def size_share(self, leaf: Leaf) -> float:
+        """How large a new leaf can grow, as a share of what its leaf model gives it."""
+        return 1.0
 
     def share_light(self) -> None:
         """Set each shoot's share of the light that the canopy catches: here, its share of the green area."""

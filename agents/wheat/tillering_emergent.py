@@ -14,6 +14,7 @@ from phytomer.agents.wheat.tillering import Tillering
 from phytomer.environment.parameters import Curve, Parameters, parameter
 
 if TYPE_CHECKING:
+    from phytomer.agents.wheat.leaf import Leaf
     from phytomer.agents.wheat.plant import WheatPlant
 
 chosen = partial(parameter, source="chosen after a few tries, for plausible shoot numbers and yields on the trials")
@@ -35,6 +36,8 @@ class EmergentParameters(Parameters):
         source="chosen: close to the square of the status, which APSIM-Wheat uses")
     bud_carbon: Curve = chosen(
         Curve((0, 6e-4), (0, 1)), "", "the same, by the parent shoot's income in g/°Cd", bounds=SHARE)
+    tiller_leaf_size: Curve = chosen(
+        Curve((1, 5), (0.3, 1)), "", "of the main stem's of that age, by a tiller's own leaf number", bounds=SHARE)
     least_tillers: float = chosen(0.05, "/plant", "a cohort of fewer is not formed, or dies out", bounds=(0.001, 1))
     shoot_upkeep: float = chosen(0.0004, "g/°Cd", "income that any shoot needs", bounds=(1e-5, 0.01))
     elongation_cost: float = chosen(0.15, "", "and this share of the main stem's, to keep pace with it", bounds=SHARE)
@@ -51,13 +54,15 @@ class EmergentTillering(Tillering):
     """
 
     p: EmergentParameters
-    independent_shoots = True
 
     def __init__(self, plant: WheatPlant, parameters: EmergentParameters) -> None:
         super().__init__(plant, parameters)
         self.income: dict[Tiller, float] = {}  # g/°Cd for one shoot, as a running mean
         #: For each bud in its window: °Cd so far, and sums over them of its chance and of the three factors.
         self._windows: dict[Phytomer, list[float]] = {}
+
+    def size_share(self, leaf: Leaf) -> float:
+        return self.p.tiller_leaf_size.at(leaf.number) if leaf.shoot.index else 1.0
 
     def share_light(self) -> None:
         """Light falls through layers of equal depth, and each shoot catches by its leaves' share of each."""
