@@ -14,8 +14,9 @@ if TYPE_CHECKING:
     from phytomer.agents.life_cycle import LifeCycle, Transition
 
 # All in pixels. A letter's width is a generous mean, since the font is the reader's.
-_BOX, _GAP, _LINE, _LANE, _MARGIN, _LETTER = 30, 20, 16, 13, 10, 7.0
-_WRAP_LETTERS = 38
+_BOX, _GAP, _LINE, _LANE, _MARGIN, _LETTER = 30, 20, 16, 13, 10, 6.6
+_WRAP_LETTERS = 34
+_MOST_SOURCES = 2  # a cause that holds in more states than this does not list them
 _INK, _FAINT_INK = "#1d2a24", "#55615b"
 
 
@@ -52,7 +53,7 @@ def life_cycle_svg(life_cycle: LifeCycle, current: str | None = None) -> str:
     parts += [_state(state, causes[state], left, tops[state], box, state == current) for state in states]
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" '
-        f'height="{height}" font-family="system-ui, Helvetica, Arial, sans-serif" font-size="13" role="img" '
+        f'height="{height}" font-family="Helvetica, Arial, sans-serif" font-size="13" role="img" '
         f'aria-label="Life cycle: {escape(", ".join(states))}">\n' + "\n".join(parts) + "\n</svg>\n"
     )
 
@@ -88,7 +89,8 @@ def _causes_into(state: str, life_cycle: LifeCycle) -> list[str]:
     differ = len({frozenset(names) for names in sources.values()}) > 1
     texts = ["it starts here"] if state == life_cycle.initial else []
     texts += [
-        f"{cause} (from {', '.join(dict.fromkeys(names))})" if differ else cause for cause, names in sources.items()
+        f"{cause} (from {', '.join(dict.fromkeys(names))})" if differ and len(set(names)) <= _MOST_SOURCES else cause
+        for cause, names in sources.items()
     ]
     if len(texts) == 1:
         return wrap(texts[0], _WRAP_LETTERS)

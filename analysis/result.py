@@ -95,6 +95,10 @@ class Result:
             _LIFE_CYCLES: _life_cycles_text(self.life_cycles),
             **self.files,
         }
+        if report:
+            from phytomer.analysis.report.page import report_html
+
+            texts["report.html"] = report_html(self._lives)
         with whole_folder(folder, "run") as new:
             for name, table in ({name: getattr(self, name) for name in _REQUIRED_COLUMNS} | self.tables).items():
                 write_csv(table, new / f"{name}.csv")
@@ -149,6 +153,15 @@ class Result:
         from phytomer.analysis.explaining.difference import difference
 
         return difference(self._lives, base._lives, date)
+
+    def animate(
+        self, path: str | PathLike[str], *, seconds: float = 10.0, progress: Callable[[float], None] | None = None
+    ) -> Path:
+        """Write a GIF of the plant's growth."""
+        from phytomer.analysis.drawing.animation import write_animation
+
+        write_animation(self._lives, Path(path), seconds, progress)
+        return Path(path)
 
     @cached_property
     def _lives(self) -> Lives:

@@ -64,9 +64,8 @@ class Causes:
         since = self._on(moves[-1].day) if moves else "the run began"
         return Step(
             unit.address,
-            f"{unit.at('top_mm', day):.0f} to {unit.at('bottom_mm', day):.0f} mm deep: {unit.state_on(day)} since "
-            f"{since}, with {percent(max(unit.at('available_fraction', day), 0.0))} of its available water "
-            f"on {self._on(day)}.",
+            f"{unit.at('top_mm', day):.0f} to {unit.at('bottom_mm', day):.0f} mm: {unit.state_on(day)} since "
+            f"{since}, with {percent(max(unit.at('available_fraction', day), 0.0))} of its available water left.",
         )
 
     def _on(self, day: int) -> str:
@@ -94,11 +93,12 @@ class Causes:
         factors = {one: f for one, f in self._factors(cause, spell.process).items() if f[worst] < _UNSTRESSED}
         if not factors:
             return []
-        days, factor = list(spell.days), min(factors.values(), key=lambda values: values[worst])
+        days, process = list(spell.days), min(factors, key=lambda one: factors[one][worst])
+        factor = factors[process]
         allowed = listed(f"{percent(values[days].mean())} of full {one}" for one, values in factors.items())
         text = f"{cause.capitalize()} allowed {allowed}"
         if factor[days].mean() - factor[worst] > 0.02:
-            text += f" on average, and as little as {percent(factor[worst])} on {self._on(worst)}"
+            text += f" on average. On {self._on(worst)}, {process} fell to {percent(factor[worst])}"
         mild = np.flatnonzero(factor[: worst + 1] >= _MILD)
         began = int(mild[-1]) + 1 if len(mild) else 0
         since = f" It had been below {_MILD:.0%} since {self._on(began)}." if began < worst else ""
@@ -208,6 +208,8 @@ class Causes:
         }
         if min(factors.values(), default=1.0) < _MILD:
             steps += self.follow(min(factors, key=factors.__getitem__), Spell(spell.days, "photosynthesis"))
+        elif factors:
+            steps.append(Step("stress", "None held photosynthesis back much. The organs competed for what it gave."))
         return steps
 
     def _light(self, spell: Spell) -> list[Step]:
@@ -232,7 +234,7 @@ class Causes:
         if lows is None or highs is None:
             return []
         mean = 0.5 * (lows[days] + highs[days]).mean()
-        text = f"The air averaged {mean:.1f} °C, between {lows[days].min():.1f} and {highs[days].max():.1f} °C."
+        text = f"The air averaged {mean:.1f} °C, from {lows[days].min():.1f} to {highs[days].max():.1f}."
         return [Step("weather", text)]
 
 

@@ -38,7 +38,7 @@ def difference(treated: Lives, base: Lives, date: str | dt.date | None) -> pd.Da
 
 def _latest(lives: Lives, date: str | dt.date | None) -> pd.DataFrame:
     """Each organ that had appeared by a date, as it stood then or on its last day on the plant."""
-    lives.find("plant")
+    lives.check_recorded()
     day = lives.day_of(date)
     born = [life for life in lives.organs if life.first <= day]
     rows = [(life.kind, life.state_on(day), *(life.at(name, day) for name in _CHANGES)) for life in born]

@@ -110,12 +110,15 @@ class Lives:
         self.organs = [life for life in self.by_address.values() if life.is_organ]
         self.soil_units = [life for life in self.by_address.values() if life.has_rows and not life.is_organ]
 
-    def find(self, address: str) -> Life:
-        """The agent that a user named."""
+    def check_recorded(self) -> None:
         if not self.days:
             raise InputError("this simulation has not run a day yet")
         if not self._soil.rows:
             raise InputError("this run kept no record of its organs; run it with record_organs=True")
+
+    def find(self, address: str) -> Life:
+        """The agent that a user named."""
+        self.check_recorded()
         if address not in self.by_address:
             raise InputError(f"no organ has the address {address!r}; {self._nearest(address)}")
         return self.by_address[address]

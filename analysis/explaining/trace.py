@@ -19,8 +19,6 @@ from phytomer.analysis.explaining.wording import counted, grams, listed, number,
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_GROUPS = {"leaf": "leaves", "tiller": "stems", "ear": "ears", "head": "heads", "root": "roots"}
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trace:
@@ -122,7 +120,7 @@ def _partners(lives: Lives, life: Life, own: str, theirs: str) -> dict[str, floa
     if not mine.any():
         return {"other organs": life[own][-1]}
     flows = {
-        ("other " if kind == life.kind else "") + _GROUPS.get(kind, kind): flow[days]
+        ("other " if kind == life.kind else "") + wording.KIND_LABELS.get(kind, kind): flow[days]
         for kind, flow in lives.flows_by_kind(theirs).items()
     }
     pool = sum(flows.values(), np.zeros(len(mine)))

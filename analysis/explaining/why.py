@@ -18,13 +18,14 @@ from phytomer.analysis.explaining.wording import counted, full_date, grams, list
 from phytomer.environment.errors import InputError
 
 _NEGLIGIBLE = 0.005  # a share of the potential area that is not worth following
+_RIVAL = 0.3  # a second cause with this share of the shortfall is followed too
 _BULK = 0.9  # a loss is dated by the fewest days that hold this share of it
 #: A transition's cause is in words, and these show which limit it names.
 _LIMIT_WORDS = {
     "water": "drought|water stress|too dry",
     "nitrogen": "nitrogen",
     "light": "shad|light",
-    "carbon": "carbon|assimilate|dry matter",
+    "carbon": "carbon|dry matter|grew too slowly",
     "temperature": "frost|heat",
 }
 
@@ -151,7 +152,8 @@ class Explainer:
         text += f", {percent(area.grown / potential)} of a potential {number(potential)} mm².{left}"
         text += f" The missing {number(shortfall)} mm² went to:"
         parts = tuple(Step(c, f"{number(area.lost[c])} mm² ({percent(area.lost[c] / shortfall)})") for c in causes)
-        return [Answer(question, text, parts), self._behind_loss(causes[0], area)], causes[0]
+        followed = [causes[0], *(cause for cause in causes[1:2] if area.lost[cause] >= _RIVAL * shortfall)]
+        return [Answer(question, text, parts), *(self._behind_loss(cause, area) for cause in followed)], causes[0]
 
     def _what_is_left(self, life: Life, area: _Area, day: int) -> str:
         text = ""
@@ -172,7 +174,7 @@ class Explainer:
         losses = losses[: area.day + 1]
         worst_first = np.argsort(-losses, kind="stable")
         bulk = worst_first[: np.searchsorted(np.cumsum(losses[worst_first]), _BULK * losses.sum()) + 1]
-        spell = Spell(tuple(sorted(bulk.tolist())), "expansion")
+        spell = Spell(tuple(sorted(bulk.tolist())))
         text = f"Most of that loss came {self._period(spell.days)}."
         if cause == "carbon" and limits["light"] > limits["carbon"]:
             cause, text = "light", f"{text} It stands for the light that neighbours took."

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Sequence
 from math import floor, log10
 from textwrap import fill
 
+#: What the organs of each kind are called, where their mass is meant.
+KIND_LABELS = {"leaf": "leaves", "tiller": "stems", "ear": "ears", "head": "heads", "root": "roots"}
 _PAGE_LETTERS = 100
 
 

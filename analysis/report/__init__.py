@@ -1,0 +1,1 @@
+"""`report.html`, and the viewer in it, which the app shares."""

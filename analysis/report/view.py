@@ -1,0 +1,120 @@
+"""A run as the data that the viewer's script shows. Days are counted from the run's first."""
+
+from __future__ import annotations
+
+import json
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+
+from phytomer.analysis import style
+from phytomer.analysis.diagrams import life_cycle_svg
+from phytomer.analysis.drawing.scene import SOIL_COLOURS, Scene
+from phytomer.analysis.drawing.strokes import PROFILES, Stroke
+from phytomer.analysis.explaining.lives import CAUSES, Life, Lives
+from phytomer.analysis.explaining.why import Explainer, Why
+from phytomer.analysis.report.charts import compact, crop_charts
+
+_SCRIPTS = ("page", "run", "plant", "charts", "lives", "story", "viewer")
+_AREAS = {"green": "green_area_mm2", "area": "area_mm2"} | {cause: f"lost_{cause}_mm2" for cause in CAUSES}
+
+
+def viewer_script() -> str:
+    """Defines `PhytomerViewer`, and nothing else."""
+    parts = "\n".join(_text(f"{name}.js") for name in _SCRIPTS)
+    return f'window.PhytomerViewer = (() => {{\n"use strict";\n{parts}\nreturn Viewer;\n}})();\n'
+
+
+def viewer_styles() -> str:
+    return _text("viewer.css")
+
+
+def view_json(lives: Lives, *, stories: bool) -> str:
+    """JSON that is safe inside a script element. Without `stories`, the viewer must be able to ask for them."""
+    result, scene = lives.result, Scene(lives)
+    # A part that is counted in a larger organ is shown as that organ.
+    shown = [lives.by_address["plant"], *(life for life in lives.organs if life["count_per_m2"].any())]
+    shown += [lives.by_address[band.organ] for band in scene.bands]
+    places = {life.address: i for i, life in enumerate(shown)}
+    states = sorted({state for life in shown for state in (life.first_state, *(move.target for move in life.moves))})
+    classes = sorted({life.agent_class for life in shown}.intersection(result.life_cycles))
+    view = {
+        "start": lives.start.isoformat(),
+        "firstDay": scene.first_day,
+        "lastDay": scene.last_day,
+        "openingDay": _opening_day(lives),
+        "organs": [_organ(life, result.scenario.crop.plants_per_m2 or 1.0) for life in shown],
+        "strokes": [_stroke(stroke, places[stroke.organ]) for stroke in scene.strokes if stroke.organ in places],
+        "bands": [
+            [places[band.organ], *map(compact, (band.top_mm, band.bottom_mm, band.available_fraction))]
+            for band in scene.bands
+        ],
+        "depth": scene.depth_mm,
+        "skyShare": scene.sky_share,
+        "height": compact(scene.height_mm),
+        "halfWidth": compact(scene.half_width_mm),
+        "isSchematic": scene.is_schematic,
+        "profiles": PROFILES,
+        "charts": crop_charts(lives),
+        "diagrams": {name: life_cycle_svg(result.life_cycles[name]) for name in classes},
+        "stateColours": {state: style.state_colour(state) for state in states},
+        "causeColours": style.CAUSE_COLOURS,
+        "causes": CAUSES,
+        "soilColours": SOIL_COLOURS,
+    }
+    if stories:
+        explainer, texts = Explainer(lives), dict[str, int]()
+        told = [story(explainer.why(life, lives.days - 1)) for life in shown]
+        # Organs of one age share most of their words, so each sentence is kept once.
+        view["stories"] = [[[texts.setdefault(text, len(texts)) for text in answer] for answer in one] for one in told]
+        view["texts"] = list(texts)
+    return json.dumps(view, separators=(",", ":"), allow_nan=False, ensure_ascii=False).replace("<", "\\u003c")
+
+
+def story(why: Why) -> list[list[str]]:
+    """Each answer as its question, its text, and then each step's place and text."""
+    return [
+        [answer.question, answer.text, *(text for step in answer.steps for text in (step.where, step.text))]
+        for answer in why.answers
+    ]
+
+
+def _text(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _opening_day(lives: Lives) -> int:
+    """The plant at its best: in flower, or else at its leafiest."""
+    flowering, lai = lives.result.summary["flowering_date"], lives.total("lai")
+    if flowering:
+        return lives.day_of(flowering)
+    return lives.days - 1 if lai is None or not lai.any() else int(lai.argmax())
+
+
+def _organ(life: Life, plants_per_m2: float) -> dict[str, Any]:
+    organ: dict[str, Any] = {
+        "address": life.address,
+        "kind": life.kind,
+        "agent": life.agent_class,
+        "first": life.first,
+        "last": life.last,
+        "states": [(life.first, life.first_state, ""), *((move.day, move.target, move.cause) for move in life.moves)],
+    }
+    if life.is_organ:
+        limits = life["limited_by"].tolist()
+        changes = zip(range(life.first, life.last + 1), ["", *limits], limits, strict=False)
+        organ["limits"] = [(day, limit) for day, before, limit in changes if limit != before]
+        organ["mass"] = compact(life["mass_g"])
+        if life.kind != "root":
+            organ["share"] = compact(life["count_per_m2"] / plants_per_m2)
+        if life.kind == "leaf":
+            organ["areas"] = {name: compact(life[column], 6) for name, column in _AREAS.items()}
+    return organ
+
+
+def _stroke(stroke: Stroke, organ: int) -> list[Any]:
+    """Its organ, its shape, and each frame that differs from the last: the day, then tenths of a mm."""
+    tenths = np.rint(10.0 * stroke.frames).astype(int)
+    changed = np.concatenate([[0], np.flatnonzero((tenths[1:] != tenths[:-1]).any(axis=1)) + 1])
+    return [organ, stroke.shape, np.column_stack([stroke.first + changed, tenths[changed]]).tolist()]

@@ -1,0 +1,67 @@
+"""Serving the app on this computer alone, with nothing fetched from or sent to any other."""
+
+from __future__ import annotations
+
+import os
+import socket
+import sys
+import warnings
+import webbrowser
+from contextlib import suppress
+from importlib.util import find_spec
+from threading import Thread
+
+from phytomer.environment.errors import InputError
+from phytomer.scheduler.scenario import Scenario
+from phytomer.scheduler.season import season_of
+
+MOST_UPLOAD_MB = 20
+_HOST = "127.0.0.1"
+#: Solara reads its settings from the environment as it is imported.
+_SOLARA_SETTINGS = {
+    "SOLARA_APP": "phytomer.app.page",
+    "SOLARA_MODE": "production",
+    "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false",
+    "SOLARA_ASSETS_PROXY": "true",  # serve the front end from the files of solara-assets
+    "SOLARA_THEME_SHOW_BANNER": "false",
+    "SOLARA_THEME_LOADER": "plain",
+    "SOLARA_THEME_TITLE": "phytomer",
+    "SOLARA_KERNEL_CULL_TIMEOUT": "2h",
+}
+
+
+def opening_scenario() -> Scenario:
+    """What the server was started on."""
+    from solara.server.starlette import app
+
+    return app.state.scenario
+
+
+def serve(scenario: Scenario, port: int, open_browser: bool) -> None:
+    if not (find_spec("solara") and find_spec("solara_assets")):
+        raise InputError('the app needs Solara and its assets; install them with: pip install "phytomer[app]"')
+    season_of(scenario)  # bad weather is refused here, not in the browser
+    try:
+        listener = socket.create_server((_HOST, port))
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else str(error)
+        raise InputError(f"cannot listen there: {cause}; choose another with --port", place=f"port {port}") from None
+    os.environ.update(_SOLARA_SETTINGS)
+
+    warnings.filterwarnings("ignore", "Cookies with samesite=none")  # advice for apps inside another site's frame
+
+    import uvicorn
+    from solara.server.starlette import app
+    from starlette.middleware.trustedhost import TrustedHostMiddleware
+
+    app.state.scenario = scenario
+    # A page elsewhere must not reach the app by pointing a name of its own at this computer.
+    local_only = TrustedHostMiddleware(app, allowed_hosts=[_HOST, "localhost"])
+    config = uvicorn.Config(local_only, log_level="warning", ws_max_size=2 * MOST_UPLOAD_MB * 10**6)
+    url = f"http://{_HOST}:{listener.getsockname()[1]}"
+    print(f"The app is at {url} (Ctrl+C stops it)", flush=True)
+    # With no screen, Python would start a text browser in this terminal.
+    if open_browser and (sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)):
+        Thread(target=webbrowser.open, args=[url], daemon=True).start()
+    with listener, suppress(KeyboardInterrupt):
+        uvicorn.Server(config).run([listener])

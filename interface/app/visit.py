@@ -1,0 +1,185 @@
+"""One visitor's session: an experiment, its run, and perhaps a pinned run to compare it with."""
+
+from __future__ import annotations
+
+import datetime as dt
+import io
+import logging
+import zipfile
+from base64 import b64decode, b64encode
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from phytomer.analysis.csv_files import csv_text
+from phytomer.analysis.explaining.lives import Lives
+from phytomer.analysis.explaining.why import Explainer
+from phytomer.analysis.explaining.wording import day_and_month
+from phytomer.analysis.headlines import description, headlines
+from phytomer.analysis.report.view import story, view_json
+from phytomer.analysis.result import run
+from phytomer.app.experiment import Experiment
+from phytomer.environment.errors import InputError, SimulationError
+from phytomer.environment.readers import read_weather_bytes
+from phytomer.environment.weather import Weather
+from phytomer.examples import example, example_files
+from phytomer.scheduler.scenario import Scenario
+
+_CHOICE_LABELS = {"canopy": "Leaf model", "tillering": "Tillering", "cultivar": "Cultivar"}
+_SHADE_DAYS = 14
+#: What can be done to the crop on a day: the button's label, and the event.
+_TREATMENTS: dict[str, tuple[str, dict[str, Any]]] = {
+    "irrigation": ("Irrigate 40 mm", {"amount_mm": 40.0}),
+    "fertiliser": ("Add 60 kg N/ha", {"n_kg_ha": 60.0}),
+    "shade": ("Shade 2 weeks", {"fraction": 0.5}),
+    "defoliation": ("Cut this leaf", {}),
+}
+
+
+@dataclass(frozen=True)
+class _Run:
+    experiment: Experiment
+    lives: Lives
+    view: str
+
+    @classmethod
+    def of(cls, experiment: Experiment) -> _Run:
+        lives = Lives(run(experiment.scenario()))
+        return cls(experiment, lives, view_json(lives, stories=False))
+
+
+class Visit:
+    """A request that fails leaves everything as it was, with a message."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._opening = scenario
+        self._own_name = scenario.source.removeprefix("example ") if scenario.source.startswith("example ") else ""
+        self.crop = self._own_name
+        self.current = _Run.of(Experiment(scenario))
+        self.pinned: _Run | None = None
+        self.message = self.archive = ""
+
+    def handle(self, request: Mapping[str, Any]) -> None:
+        """Carry out what a control asks for: `action` names it, and the other keys are its arguments."""
+        actions: dict[str, Any] = {
+            "crop": self._choose_crop,
+            "choose": lambda name, value: self._change(choices={**self._experiment.choices, name: value}),
+            "slide": lambda values: self._change(values={**self._experiment.values, **values}),
+            "treat": self._treat,
+            "untreat": lambda: self._change(treatments=()),
+            "reset": lambda: self._choose_crop(self.crop, keep_weather=False),
+            "pin": self._toggle_pin,
+            "upload": self._upload,
+            "download": self._download,
+        }
+        self.message = self.archive = ""
+        arguments = dict(request)
+        try:
+            actions[arguments.pop("action")](**arguments)
+        except (InputError, SimulationError) as error:
+            self.message = str(error)
+        except Exception as error:  # a class must be able to go on
+            logging.getLogger(__name__).exception("A request of the app failed")
+            self.message = f"That could not be run ({error!r}). The terminal has the details."
+
+    def answers(self, organ: str, date: str) -> dict[str, Any]:
+        """An organ that has yet to appear tells its whole life, with no date."""
+        lives = self.current.lives
+        try:
+            life, day = lives.find(organ), lives.day_of(date)
+        except InputError:  # the question was about a run that has since been replaced
+            return {"date": date, "answers": []}
+        if day < life.first:
+            day, date = lives.days - 1, ""
+        return {"date": date, "answers": story(Explainer(lives).why(life, day))}
+
+    def panel(self) -> dict[str, Any]:
+        """What the controls and the key results show."""
+        experiment, result = self._experiment, self.current.lives.result
+        scenario, summary = result.scenario, result.summary
+        pinned = dict(headlines(self.pinned.lives.result.summary)) if self.pinned else {}
+        examples = sorted(example_files(), key=lambda name: (name not in ("wheat", "sunflower"), name != "wheat"))
+        options = scenario.crop_model.choices
+        return {
+            "name": scenario.name,
+            "description": description(summary),
+            "crop": self.crop,
+            "crops": ([] if self._own_name else [("", self._opening.name)]) + [(n, n) for n in examples],
+            "choices": [
+                {"name": name, "label": label, "options": options[name], "value": getattr(scenario.crop, name)}
+                for name, label in _CHOICE_LABELS.items()
+                if len(options.get(name, ())) > 1
+            ],
+            "sliders": [slider._asdict() for slider in experiment.sliders()],
+            "treatments": [
+                (kind, label)
+                for kind, (label, _) in _TREATMENTS.items()
+                if kind in scenario.soil.management or kind in ("shade", "defoliation")
+            ],
+            "treated": [
+                f"{day_and_month(event['date'])}: {kind} {event.get('organ', '')}"
+                for kind, event in experiment.treatments
+            ],
+            "weather": _weather_note(experiment.upload) if experiment.upload else "",
+            "results": [
+                (label, value, pinned.get(label, "none" if pinned else ""))
+                for label, value in headlines(summary | {"sowing_date": None})
+            ],
+            "isPinned": self.pinned is not None,
+            "warnings": summary["warnings"],
+            "notes": summary["notes"],
+            "message": self.message,
+        }
+
+    @property
+    def _experiment(self) -> Experiment:
+        return self.current.experiment
+
+    def _change(self, **changes: Any) -> None:
+        self.current = _Run.of(replace(self._experiment, **changes))
+
+    def _choose_crop(self, value: str, keep_weather: bool = True) -> None:
+        base = self._opening if value == self._own_name else example(value)
+        upload = self._experiment.upload if keep_weather and base.crop_model.needs_weather else None
+        self.current, self.crop = _Run.of(Experiment(base, upload=upload)), value
+
+    def _treat(self, kind: str, organ: str, date: str) -> None:
+        """As on a fork at that date, it is done on the next day. The run without it is pinned, if none is."""
+        lives, untreated = self.current.lives, self.current
+        day = lives.day_of(date)
+        if day == lives.days - 1:
+            raise InputError("The run ends on this day. Go back to an earlier one first.")
+        event = {"date": lives.date(day + 1), **_TREATMENTS[kind][1]}
+        if kind == "shade":
+            event["end"] = event["date"] + dt.timedelta(_SHADE_DAYS - 1)
+        elif kind == "defoliation":
+            leaf = lives.find(organ)
+            if leaf.kind != "leaf" or not leaf.is_present(day):
+                raise InputError(f"{organ} is not a leaf that the plant has on this day. Click one first.")
+            event["organ"] = organ
+        self._change(treatments=(*self._experiment.treatments, (kind, event)))
+        self.pinned = self.pinned or untreated
+
+    def _toggle_pin(self) -> None:
+        self.pinned = None if self.pinned else self.current
+
+    def _upload(self, name: str, base64: str) -> None:
+        self.current = _Run.of(self._experiment.with_weather(read_weather_bytes(b64decode(base64), name)))
+
+    def _download(self) -> None:
+        """The run folder as a zip, with the organs' differences from a pinned run."""
+        result, content = self.current.lives.result, io.BytesIO()
+        with TemporaryDirectory() as home, zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+            for path in sorted(result.save(Path(home) / "run").iterdir()):
+                archive.write(path, f"phytomer-run/{path.name}")
+            if self.pinned:
+                difference = result.difference(self.pinned.lives.result).reset_index()
+                archive.writestr("phytomer-run/difference-from-pinned.csv", csv_text(difference))
+        self.archive = b64encode(content.getvalue()).decode()
+
+
+def _weather_note(weather: Weather) -> str:
+    latitude = " It gives no latitude, so set that above." if weather.latitude is None else ""
+    return f"Weather: {weather.source}, {weather.start} to {weather.end}.{latitude}"
