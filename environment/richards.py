@@ -17,7 +17,7 @@ from phytomer.environment.van_genuchten import Curves
 
 _MOST_ROUNDS = 25
 _SHORTEST_STEP_D = 1e-10
-_MOST_WATER_CHANGE = 0.02  # in any cell and step, for accuracy at a wetting front
+_MOST_WATER_CHANGE = 0.1  # of a cell's air in one step, for accuracy at a wetting front
 _TOLERANCE = 1e-6  # of the water that a cell holds above the residual
 _HEAD, _HEAD_SLOPE, _WATER, _WATER_SLOPE, _K, _K_SLOPE = range(6)
 
@@ -34,7 +34,7 @@ class Grid(NamedTuple):
 
 
 class Passage(NamedTuple):
-    """What crossed the box's ends in cm³, and -1 or the cell at which the solver gave up."""
+    """What crossed the box's ends in cm³, and -1 or the cell at which the solver gave up and changed nothing."""
 
     infiltration: float
     drainage: float
@@ -73,18 +73,20 @@ class SoilWater:
     def advance(self, days: float, uptake_cm3_d: np.ndarray, supply_cm_d: float) -> Passage:
         """Let water flow, while roots take it from each cell and as much of the supply soaks in as can."""
         infiltration = drainage = 0.0
-        left = days
+        left, before = days, (self._suction, self.water, self.head_cm, self._step_d)
         while left > 0.0:
             step = left if self._step_d > 0.9 * left else min(self._step_d, 0.5 * left)
             suction, water = self._suction.copy(), self.water.copy()
             head, into, out, rounds, worst = _implicit_step(
                 self.grid, self.curves, suction, water, uptake_cm3_d, supply_cm_d, step
             )
-            change = np.abs(water - self.water).max()
+            air = self.curves.saturated_water - np.minimum(water, self.water) + 0.01
+            change = (np.abs(water - self.water) / air).max()
             if worst >= 0 or change > 3.0 * _MOST_WATER_CHANGE:
                 self._step_d = 0.25 * step
                 if self._step_d < _SHORTEST_STEP_D:
-                    return Passage(infiltration, drainage, max(worst, 0))
+                    self._suction, self.water, self.head_cm, self._step_d = before
+                    return Passage(0.0, 0.0, max(worst, 0))
                 continue
             self._suction, self.water, self.head_cm = suction, water, head
             infiltration, drainage, left = infiltration + into * step, drainage + out * step, left - step
@@ -196,7 +198,9 @@ def _implicit_step(
             limit = reach if u > 1.0 else 0.3 if u > 0.0 else np.inf
             new = u - min(max(change[i], -limit), limit)
             # The curves have a corner at saturation, so a cell stops just past it.
-            suction[i] = 0.0 if new < 0.0 < u else min(new, 1e-3) if u <= 0.0 else new
+            if u <= 0.0:
+                new = min(new, 1e-3)
+            suction[i] = 0.0 if new < 1e-12 and (u > 0.0 or new > 0.0) else new
     for i in range(count):
         water[i] = soil[i, _WATER] - excess[i] / storage
     return soil[:, _HEAD].copy(), into, out, rounds, worst

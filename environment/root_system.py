@@ -73,7 +73,8 @@ def _joined(document: Document, cm_per_unit: float | None, diameter_cm: float | 
     points = np.concatenate([root.points for root in roots] or [np.zeros((0, 3))])
     if np.abs(points).max(initial=0.0) > 1e15:
         raise InputError("a coordinate is too large to be one")
-    parent, orders, links = np.arange(len(points)) - 1, [], {}
+    parent, links = np.arange(len(points)) - 1, {}
+    orders: list[int] = []
     for root, bearer, start in zip(roots, bearers, starts, strict=True):
         parent[start] = -1
         orders.append(0 if bearer is None else orders[bearer] + 1)

@@ -1,4 +1,4 @@
-"""Reading the Root System Markup Language (Lobet et al. 2015), as root-imaging tools write it.
+"""Reading the Root System Markup Language, as root-imaging tools write it.
 
 This module takes a file apart as it stands. `root_system` settles its units and joins its roots.
 """

@@ -1,4 +1,4 @@
-"""Writing the Root System Markup Language (Lobet et al. 2015)."""
+"""Writing the Root System Markup Language."""
 
 from __future__ import annotations
 

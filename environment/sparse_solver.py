@@ -28,7 +28,7 @@ def solve_faces(
 ) -> np.ndarray:
     """Solve a system whose entries beside the diagonal belong to faces, sorted by their first, lower, cell.
 
-    BiCGSTAB (van der Vorst 1992) with an incomplete factorisation, which is exact for a single column.
+    BiCGSTAB with an incomplete factorisation, which is exact for a single column.
     """
     count, faces = diagonal.size, first.size
     pivot = diagonal.copy()

@@ -16,7 +16,7 @@ PHLOEM = "CPlantBox 2.1.1, wheat_phloem_Giraud2023adapted"
 SUCROSE = "CPlantBox 2.1.1, phloem_parameters2025"
 LEAF = "CPlantBox 2.1.1, wheat_FcVB_Giraud2023adapted"
 DEFAULT = "CPlantBox 2.1.1, default"
-SCRIPT = "the authors' public dry-spell script"
+SCRIPT = "the authors' public dry-spell scripts"
 
 
 def _length(value: float, meaning: str, least: float = 0.0, source: str = SHAPE) -> Any:

@@ -17,7 +17,7 @@ from phytomer.agents.plant3d.viscosity import fluidity
 LEAF_RESPIRATION, MAINTENANCE, GROWTH, EXUDATION = range(4)
 
 _GAS_CONSTANT = 83.143  # hPa cm³/(mmol K)
-_GAMMA = 1.0 - sqrt(0.5)  # of Alexander's (1977) second-order, L-stable Runge-Kutta method
+_GAMMA = 1.0 - sqrt(0.5)  # of the two-stage, second-order, L-stable implicit Runge-Kutta method
 _LONGEST_STEP_D = 1.0 / 48.0
 _SHORTEST_STEP_D = 1e-7
 _MOST_ROUNDS = 30

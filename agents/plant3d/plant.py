@@ -62,6 +62,8 @@ class Plant3D(Plant):
         self.emergence_date: dt.date | None = None
         self.max_lai = 0.0
         self._usual_air: Air = model.tables["air"] or Air()
+        if model.has_weather and model.tables["air"]:
+            model.note("The daily weather took the place of [air].")
         self._days = model.step_hours / 24.0
         # What one stage hands to the next.
         self._assimilation_mmol_d = self._structure_mmol = np.zeros(0)
@@ -154,6 +156,7 @@ class Plant3D(Plant):
         transpired_cm3 = step.transpiration_cm3_d * self._days
         self.model.ledger.lose(WATER, "transpiration", transpired_cm3 * self.soil.mm_per_cm3)
         self.flows.add("transpiration", transpired_cm3)
+        self.flows.least_head_cm = min(self.flows.least_head_cm, architecture.segments.head_cm.item(0))
         self.flows.add_stomata(step.opening, step.least_opening, air.par)
 
     def carbon(self) -> None:

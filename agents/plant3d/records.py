@@ -26,6 +26,7 @@ FLOWS = {
 _PARTS = ("axial_root", "first_lateral", "second_lateral", "stem", "leaf")
 _ORGANS = ("root", "stem", "leaf")
 _ORGAN_OF_TISSUE = np.array([0, 0, 0, 1, 2, 2])
+_WILTED_CM = -30_000.0 * CM_PER_HPA
 _OLDEST_D = 40  # well past the 25 days of the paper
 
 
@@ -34,6 +35,7 @@ class Flows:
 
     def __init__(self) -> None:
         self.spell, self.run = dict.fromkeys(FLOWS, 0.0), dict.fromkeys(FLOWS, 0.0)
+        self.least_head_cm = 0.0
         self.start_step(new_day=True, in_spell=False)
 
     def start_step(self, new_day: bool, in_spell: bool) -> None:
@@ -175,6 +177,10 @@ def warnings(plant: Plant3D) -> list[str]:
         found.append(f"The plant did not feel the dry spell before day {seedling_days:g}, when its flows began.")
     if spell and age_d < spell.start_day + spell.days - 1:
         found.append(f"The run ended before the dry spell did, on day {spell.start_day + spell.days}.")
+    if plant.has_flows and not plant.flows.run["assimilation"]:
+        found.append("The plant has assimilated nothing: no blade has been in the light since its flows began.")
+    if plant.flows.least_head_cm < _WILTED_CM:
+        found.append("The xylem fell below -3 MPa. A real plant would cavitate or die, and this one cannot.")
     if age_d > _OLDEST_D:
         found.append("The 3D plant is a young plant: it does not flower, shade itself or lose old leaves.")
     return found

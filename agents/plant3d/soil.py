@@ -83,6 +83,8 @@ class SoilBox(Soil):
     def __init__(self, model: World, table: RichardsSoil) -> None:
         self.spell: DrySpell | None = model.tables["dry_spell"]
         super().__init__(model, "soil", HELD if self.spell and self.spell.hold_soil else FLOWING)
+        if self.state == HELD and model.has_weather:
+            model.note("Rain does not reach the soil, which is held outside the dry spell (see dry_spell.hold_soil).")
         self.plants_per_m2 = model.crop.plants_per_m2 or 1.0
         row_cm = 0.1 * model.crop.row_spacing_mm
         size_cm = 1e4 / self.plants_per_m2 / row_cm, row_cm, table.depth_cm
@@ -164,6 +166,11 @@ class SoilBox(Soil):
         earlier, self.dryness = self.dryness, self._dryness()
         for row in np.flatnonzero(self.dryness != earlier).tolist():
             self.cells[row].advance()
+
+    def mobile_cm3(self) -> np.ndarray:
+        """The water above the residual in each cell. A held soil never runs out."""
+        above = np.maximum(self.water.water - self.curves.residual_water, 1e-300) * self.cell_cm3
+        return above + np.inf if self.state == HELD else above
 
     def cells_at(self, points_cm: np.ndarray) -> np.ndarray:
         """The cell around each point. The seed is in the middle of the box."""

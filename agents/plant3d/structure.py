@@ -26,8 +26,7 @@ class Rows:
     def __init__(self) -> None:
         self.count = 0
         for name in type(self).__annotations__:
-            if name != "types":
-                setattr(self, name, np.zeros(0, self.types.get(name, float)))
+            setattr(self, name, np.zeros(0, self.types.get(name, float)))
 
     def add(self, count: int, **values: Any) -> np.ndarray:
         """Append rows, which are zero but for `values`, and return their numbers."""

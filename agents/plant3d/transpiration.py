@@ -43,7 +43,7 @@ def balance_water(
     for i in range(parent.size):
         inflow[i] = outward[i] * soil_head_cm[i]
     head, worst = inflow, -1
-    for _ in range(_MOST_ROUNDS):
+    for rounds in range(_MOST_ROUNDS):
         # On its tangent, and behind the bundle sheaths, a blade loses a straight-line function of its mean
         # xylem head. That is again three conductances, so one more solution of the tree is a Newton step.
         for b in range(rows.size):
@@ -64,7 +64,9 @@ def balance_water(
             if not abs(change) <= largest:
                 worst, largest = i, abs(change)
             # A step of more than the sigmoid's width could leap to and fro across it for ever.
+            # If it is still unsettled after many rounds, the steps get shorter yet.
             reach = max(1.0 / climate.closure_sensitivity, 0.25 * abs(outer[b] - climate.closure_head_cm))
+            reach *= 0.5 ** (rounds // 60)
             outer[b] += min(max(change, -reach), reach)
         if worst < 0:
             break

@@ -69,6 +69,9 @@ def exchange_water(
         uptake = radial_uptake(s.parent, outward, head, soil_head_cm)
         uptake[rows] = -blades.transpiration * blades.surface_cm2 * CM_D_PER_MOL_M2_S
         by_cell = np.bincount(cells, uptake[roots], cell_count)
+        # Should the roots' head have leapt, they draw only until the first cell is nearly empty.
+        emptying_per_d = min(float(np.max(by_cell / soil.mobile_cm3())), 1.0 / _SHORTEST_EXCHANGE_D)
+        step /= max(1.0, step * emptying_per_d / 0.75)
         while (failed := soil.flow(step, by_cell)) >= 0:
             if (step := 0.25 * step) < _SHORTEST_EXCHANGE_D:
                 raise NotConverged("the flow of soil water", cell=failed)
@@ -95,7 +98,8 @@ def _safe_exchange(
     head, conductance = soil.water.head_cm[cells], rooted_cm2_d[cells]
     far = np.minimum(1.5 * np.minimum(head, root_head_cm), head - 100.0)
     curves = soil.curves
-    capacity_cm2 = soil.cell_cm3 * (curves.water(head) - curves.water(far)) / (head - far)
+    spare_cm3 = soil.cell_cm3 * (curves.water(head) - curves.water(far))
+    capacity_cm2 = np.minimum(spare_cm3, 0.5 * soil.mobile_cm3()[cells]) / (head - far)
     step = left_d
     while (
         step * _MOST_EXCHANGES_PER_DAY > 2.0

@@ -1,0 +1,264 @@
+"""The 3D plant against exact solutions, public benchmarks and the four runs of Giraud et al. (2023)."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import phytomer
+from benchmarks import plant3d_cases as cases
+from benchmarks.pages import table, verdict
+from phytomer.analysis import style
+from phytomer.analysis.hourly_plots import draw_flows
+from phytomer.analysis.plots3d import draw_plants
+
+Runs = dict[tuple[str, str], phytomer.Result]
+
+SPELLS, CLIMATES = ("early", "late"), ("wet", "dry")
+#: Drier against wetter, in per cent: early, late.
+PAPER_CHANGES = {
+    "growth": (-27, -36),
+    "exudation": (-26, -6),
+    "maintenance": (4, 37),
+    "assimilation": (-18, -9),
+    "transpiration": (20, 40),
+    "water_use_efficiency": (-31, -35),
+}
+#: Early wet, early dry, late wet, late dry.
+PAPER_STATES = {
+    "Root length on day 25 (cm)": (2985, 2460, 3003, 2104),
+    "Leaf length on day 25 (cm)": (159, 139, 160, 137),
+    "Roots' share of the structure (%)": (51, 50, 51, 48),
+    "Second laterals' share (%)": (14, 13, 14, 10),
+    "Least stomatal factor in the spell": (0.82, 0.64, 0.82, 0.55),
+    "Least turgor in the spell (hPa)": (6575, 3532, 8427, 2663),
+    "Driest soil at its end (hPa)": (-134, -3824, -150, -5221),
+}
+PAPER_SUCROSE = 0.4, 0.93
+#: The authors' other published values, where their sets disagree.
+ALTERNATIVES: dict[str, dict[str, Any]] = {
+    "Ours": {},
+    "The soil whose water contents the paper quotes": {
+        "soil.residual_water": 0.059, "soil.saturated_water": 0.45, "soil.alpha_per_cm": 0.00644, "soil.n": 1.503,
+        "soil.ks_cm_d": 1,
+    },
+    "`stomatal_slope` 0.5": {"crop.parameters.stomatal_slope": 0.5},
+    "`stomatal_slope` 4": {"crop.parameters.stomatal_slope": 4},
+    "`use_half_saturation` 0.2": {"crop.parameters.use_half_saturation": 0.2},
+    "`outer_xylem_conductance` 0.01": {"crop.parameters.outer_xylem_conductance": 0.01},
+    "Another seed": {"seed": 3},
+}  # fmt: skip
+
+
+def page(data: Path, pictures: Path) -> str:
+    runs = _four({})
+    for spell in SPELLS:
+        draw_flows([runs[spell, climate] for climate in CLIMATES], pictures / f"plant3d-{spell}.png")
+    draw_plants(list(runs.values()), "sucrose_mmol_cm3", pictures / "plant3d-plants.png")
+    _draw_lupin(data, pictures)
+    return f"""
+# The 3D plant
+
+## Solvers
+
+{_solvers(data, runs)}
+
+The lupin and the infiltration problem are benchmarks M3.2 and M2.1 of Schnepf et al. (2020, Frontiers in Plant
+Science 11:316), whose authors publish the root system and its exact heads at
+github.com/RSA-benchmarks/collaborative-comparison. In case (b) we take each conductance as one exponential of
+age, and the plant's age as its last emergence time.
+
+![Our heads in the lupin, against the reference](plant3d-lupin.png)
+
+## Infiltration
+
+100 cm/d falls on 200 cm of soil at -400 cm, in 1 cm cells. A travelling wave has a shape and a speed but no
+origin, so it is placed where it holds the water that has soaked in. The speed needs no such choice. A front's
+depth is where the soil is half wetted.
+
+{_infiltration(pictures)}
+
+![Wetting fronts, and the travelling waves](plant3d-fronts.png)
+
+## The four dry spells
+
+{_claims(runs)}
+
+The change from the wetter to the drier climate, in per cent. The paper's are of cumulative flows at the end of
+the run. `summary.json` has those under `totals`, and the sums over the week alone under `spell`.
+
+{_changes(runs)}
+
+Ours, with the paper's in brackets:
+
+{_states(runs)}
+
+{_sucrose(runs)} The paper's parameter tables are in appendices that we do not have, and its authors' published
+sets disagree, so its figures cannot be met to the digit. Where the sets disagree we chose with the paper's
+results in view, so this is no independent test; no value was fitted. [The model's page](../models/plant3d.md)
+lists the choices, and this is what the others give:
+
+{_alternatives(runs)}
+
+The paper's figure 10, redrawn:
+
+![The four plants on day 25](plant3d-plants.png)
+
+Its figures 5 to 9 and 11:
+
+![The early spell](plant3d-early.png)
+
+![The late spell](plant3d-late.png)
+"""
+
+
+def _four(values: dict[str, Any]) -> Runs:
+    return {
+        (spell, climate): phytomer.run(phytomer.example(f"dry-spell-{spell}-{climate}", values), record_organs=False)
+        for spell in SPELLS
+        for climate in CLIMATES
+    }
+
+
+def _change(runs: Runs, spell: str, flow: str, period: str = "spell") -> float:
+    wet, dry = (runs[spell, climate].summary[period][flow] for climate in CLIMATES)
+    return 100.0 * (dry / wet - 1.0)
+
+
+def _solvers(data: Path, runs: Runs) -> str:
+    lupin = {}
+    for case in cases.LUPIN:
+        ours, reference = cases.lupin_heads(data, case)
+        lupin[case] = (ours["pressure_head_cm"] - reference["pressure_head_cm"]).abs().max()
+    halved = _four({"crop.parameters.step_minutes": 30})
+    moved = max(cases.summary_change(runs[key].summary, halved[key].summary) for key in runs)
+    nodes, sucrose, sinks = cases.stiff_solver_errors()
+    single = max(cases.single_root_error_cm(segments) for segments in (1, 10, 100, 1000))
+    rows = [
+        ("Single root of 1 to 1000 segments, against its closed form (cm)", single, 1e-8),
+        ("Lupin, constant conductances (cm)", lupin["a"], 0.01),
+        ("Lupin, conductances by age (cm)", lupin["b"], 3.0),
+        ("Dilute Münch tube of 200 segments, against its closed form (% of the drop)",
+         100 * cases.munch_tube_error(201, 0.005, 0.01, constant_viscosity=True), 1.0),
+        ("The same at 0.5 to 0.9 mmol/cm³, with viscosity (% of the drop)",
+         100 * cases.munch_tube_error(201, 0.5, 0.9, constant_viscosity=False), 1.0),
+        (f"Sucrose in a plant of {nodes} nodes over six hours, against SciPy's BDF at 1e-9 (%)", 100 * sucrose, 1.0),
+        ("Its sinks' sums (%)", 100 * sinks, 0.1),
+        ("Any number in the four summaries, when the step is halved (%)", 100 * moved, 2.0),
+        *(
+            (f"{name.capitalize()} balance of the four runs (share of throughput)",
+             max(run.summary["balance_error"][name] for run in runs.values()), 1e-6)
+            for name in ("water", "carbon")
+        ),
+    ]  # fmt: skip
+    return table(
+        ["Check", "Largest error", "Limit", ""],
+        [(name, f"{error:.2g}", f"{limit:g}", verdict(error <= limit)) for name, error, limit in rows],
+    )
+
+
+def _draw_lupin(data: Path, pictures: Path) -> None:
+    figure, axes = style.new_figure(1, 2, (9, 4), sharey=True)
+    for one, case, title in zip(axes[0], cases.LUPIN, ("(a) constant", "(b) by age"), strict=True):
+        ours, reference = cases.lupin_heads(data, case)
+        one.plot(reference["pressure_head_cm"], reference["z_cm"], "o", color=style.SKY, ms=4, label="reference")
+        one.plot(ours["pressure_head_cm"], ours["z_cm"], ".", color="black", ms=1, label="phytomer")
+        one.set(title=title, xlabel="Xylem pressure head (cm)", ylabel="Height (cm)")
+    axes[0, 0].legend(loc="lower left")
+    style.save_figure(figure, pictures / "plant3d-lupin.png", dpi=90)
+
+
+def _infiltration(pictures: Path) -> str:
+    figure, axes = style.new_figure(1, 3, (9, 4), sharey=True)
+    rows = []
+    for one, soil in zip(axes[0], cases.INFILTRATION_DAYS, strict=True):
+        fronts = first, _, last = cases.infiltration_fronts(soil)
+        for front in fronts:
+            one.plot(front.wave_water, front.wave_depths_cm, color=style.SKY, linewidth=3, label="travelling wave")
+            one.plot(front.water, front.depths_cm, color="black", linewidth=0.8, label="phytomer")
+            one.annotate(f"{front.day:g} d", (front.water[-1], front.depth_cm), (3, 4), textcoords="offset points")
+        one.set(title=soil, xlabel="Water content (cm³/cm³)", ylim=(200, 0))
+        speed = (last.depth_cm - first.depth_cm) / (last.day - first.day)
+        error = max(abs(speed / last.wave_speed_cm_d - 1), *(abs(f.depth_cm / f.wave_depth_cm - 1) for f in fronts))
+        depths = ", ".join(f"{front.depth_cm:.1f} ({front.wave_depth_cm:.1f})" for front in fronts)
+        speeds = f"{speed:.1f} ({last.wave_speed_cm_d:.1f})"
+        rows.append((soil, depths, speeds, f"{100 * error:.2f}", verdict(error <= 0.02)))
+    axes[0, 0].set_ylabel("Depth (cm)")
+    axes[0, 0].legend(axes[0, 0].lines[:2], ["travelling wave", "phytomer"], loc="lower right")
+    style.save_figure(figure, pictures / "plant3d-fronts.png", dpi=90)
+    return table(["Soil", "Fronts (wave's), cm", "Speed (wave's), cm/d", "Largest error, %", "Within 2 %"], rows)
+
+
+def _met(runs: Runs) -> dict[str, bool]:
+    roots = {key: run.summary["root_length_cm"] for key, run in runs.items()}
+    signs = {"growth": -1, "assimilation": -1, "transpiration": 1, "water_use_efficiency": -1}
+    return {
+        **{
+            f"{'More' if sign > 0 else 'Less'} {flow.replace('_', ' ')} in both drier spells": all(
+                sign * _change(runs, spell, flow) > 0 for spell in SPELLS
+            )
+            for flow, sign in signs.items()
+        },
+        "Shorter roots after both": all(roots[spell, "dry"] < roots[spell, "wet"] for spell in SPELLS),
+        "Growth suffers more in the late spell": _change(runs, "late", "growth") < _change(runs, "early", "growth"),
+        "The wetter plants have 1500 to 4500 cm of root": all(1500 <= roots[spell, "wet"] <= 4500 for spell in SPELLS),
+    }
+
+
+def _claims(runs: Runs) -> str:
+    return table(["The paper's finding", ""], [(claim, verdict(met)) for claim, met in _met(runs).items()])
+
+
+def _changes(runs: Runs) -> str:
+    rows = []
+    for flow, published in PAPER_CHANGES.items():
+        row = [flow.replace("_", " ").capitalize()]
+        for spell, paper in zip(SPELLS, published, strict=True):
+            total, week = (_change(runs, spell, flow, period) for period in ("totals", "spell"))
+            row += [f"{paper:+}", f"{total:+.0f}" if abs(total - paper) <= 10 else f"**{total:+.0f}**", f"{week:+.0f}"]
+        rows.append(row)
+    header = [f"{spell.capitalize()}: {who}" for spell in SPELLS for who in ("paper", "ours", "ours, the week")]
+    return table(["", *header], rows) + "\n\nBold marks a miss of more than 10 points."
+
+
+def _states(runs: Runs) -> str:
+    columns = []
+    for run in runs.values():
+        hourly = run.tables["hourly"]
+        spell, structure = hourly[hourly["dry_spell"] == 1], hourly.filter(like="_structure_").iloc[-1].to_numpy()
+        shares = 100.0 * structure / structure.sum()
+        columns.append(
+            (run.summary["root_length_cm"], run.summary["leaf_length_cm"], shares[:3].sum(), shares[2],
+             spell["least_stomatal_factor"].min(), spell["least_turgor_hpa"].min(),
+             spell["least_soil_head_cm"].iloc[-1] / 1.0197)
+        )  # fmt: skip
+    rows = [
+        [name, *(f"{a:.{2 if 0 < b < 1 else 0}f} ({b})" for a, b in zip(ours, published, strict=True))]
+        for (name, published), ours in zip(PAPER_STATES.items(), np.transpose(columns), strict=True)
+    ]
+    nodes = ["Nodes (the paper's have up to 2253)", *(run.summary["nodes"] for run in runs.values())]
+    return table(["", *(f"{spell.capitalize()}, {climate}" for spell, climate in runs)], [*rows, nodes])
+
+
+def _sucrose(runs: Runs) -> str:
+    hours = [run.tables["hourly"].query("phase == 'vegetative'") for run in runs.values()]
+    low, high = (
+        min(h["least_sucrose_mmol_cm3"].min() for h in hours),
+        max(h["most_sucrose_mmol_cm3"].max() for h in hours),
+    )
+    within = PAPER_SUCROSE[0] <= round(low, 2) and high <= PAPER_SUCROSE[1]
+    return (
+        f"Sieve-tube sucrose ranges from {low:.2f} to {high:.2f} mmol/cm³, and in the paper from {PAPER_SUCROSE[0]} "
+        f"to {PAPER_SUCROSE[1]}: {verdict(within)}."
+    )
+
+
+def _alternatives(ours: Runs) -> str:
+    rows = []
+    for name, values in ALTERNATIVES.items():
+        runs = _four(values) if values else ours
+        met = _met(runs)
+        growth = " / ".join(f"{_change(runs, spell, 'growth', 'totals'):+.0f}" for spell in SPELLS)
+        roots = " / ".join(f"{run.summary['root_length_cm']:.0f}" for run in runs.values())
+        rows.append((name, growth, roots, f"{sum(met.values())} of {len(met)}"))
+    return table(["Values", "Growth, early / late (%)", "Root lengths (cm)", "Findings met"], rows)
