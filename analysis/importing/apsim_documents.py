@@ -16,7 +16,7 @@ from phytomer.environment.errors import InputError
 _MISSING = 999_999  # APSIM's marker
 
 
-@dataclass
+@dataclass(eq=False)
 class Node:
     """A part of a document. Kinds and the names of fields are in lower case."""
 

@@ -81,9 +81,9 @@ class _Profile:
         if len(physical.numbers("ll15")) != len(self.thickness):
             raise InputError(f"LL15 has {len(physical.numbers('ll15'))} values, for {len(self.thickness)} layers")
 
-    def holder(self, *names: str) -> Node | None:
-        """The part that has values by one of the names. A sample's values override the profile's."""
-        parts = sorted(self.parts, key=lambda part: part.kind != "sample")
+    def holder(self, *names: str, sample_first: bool = False) -> Node | None:
+        """The part that has values by one of the names. A sample may cover only the top of the profile."""
+        parts = sorted(self.parts, key=lambda part: (part.kind == "sample") != sample_first)
         return next((part for part in parts if any(v is not None for name in names for v in part.numbers(name))), None)
 
     def layered(self, part: Node | None, *names: str, per_mm: bool = False) -> list[float] | None:
@@ -145,6 +145,9 @@ class _Profile:
     def _chemistry(self) -> dict[str, Any]:
         organic, analysis = self.holder("oc", "carbon"), self.holder("ph")
         carbon, ph = self.layered(organic, "oc", "carbon"), self.layered(analysis, "ph")
+        for name, part in (("oc", organic), ("ph", analysis)):
+            if self.holder(name, sample_first=True) not in (part, None):
+                self.account.left_out.append(f"A sample's {name.upper()}: the profile's is used.")
         methods = ("total", "walkleyblack")
         if organic and carbon and "walkleyblack" in (organic.option(f"{n}units", methods) for n in ("oc", "carbon")):
             carbon = [_WALKLEY_BLACK * percent for percent in carbon]
@@ -172,7 +175,7 @@ class _Profile:
 
     def _mineral(self, ion: str, soil: LayeredSoil) -> list[float] | None:
         solute = next((part for part in self.parts if part.name.lower() == ion and part.numbers("initialvalues")), None)
-        part = solute or self.holder(ion, f"{ion}n")
+        part = solute or self.holder(ion, f"{ion}n", sample_first=True)
         if part is None:
             return None
         names = ("initialvalues", ion, f"{ion}n")
@@ -183,7 +186,10 @@ class _Profile:
         if unit == "kgha":
             return self.amounts(part, *names)
         ppm = self.layered(part, *names)
-        return ppm and kg_ha(ppm, soil.bulk_density_g_cm3, self.thickness)
+        sampled_mm = sum(_thickness(part) if part.numbers("thickness") else self.thickness)
+        tops = accumulate(self.thickness[:-1], initial=0.0)
+        within = [min(mm, max(0.0, sampled_mm - top)) for top, mm in zip(tops, self.thickness, strict=True)]
+        return ppm and kg_ha(ppm, soil.bulk_density_g_cm3, within)
 
     def _water(self, soil: LayeredSoil) -> list[float] | None:
         for part in self.parts:

@@ -78,7 +78,7 @@ def measured_rows(experiment: Experiment, account: Account) -> dict[int, list[Ro
 
 def measurements(rows: list[Row], sowing: dt.date, unused: set[str], account: Account) -> list[Measurement]:
     """One treatment's measurements in our terms. Codes that have no counterpart are added to `unused`."""
-    found = []
+    found: list[Measurement] = []
     for row in rows:
         in_course = "DATE" in row.cells and row.file.upper().endswith("T")
         known = _COURSES if in_course else _RESULTS | {code: (name, 1.0) for code, name in _STAGES.items()}

@@ -74,7 +74,7 @@ UNITS: Mapping[str, tuple[Unit, ...]] = {
 
 _TEMP = "(temperaturas?|temperatures?|temperatur|temps?|tair|airt|tas|t2m|ta|t)"
 _NAMES = {
-    "date": "(obs|observation|record|local|w)?dates?(time)?|time(stamp)?|datum|fecha|dat[ao]|yyyymmdd|aaaammjj|yyyyddd|yyddd|yrdoy",
+    "date": "(obs|observation|local)?dates?(time)?|time(stamp)?|datum|fecha|dat[ao]|yyyymmdd|aaaammjj|(yy)?yyddd",
     "year": "years?|yr|yyyy|yy|annee|an|jahr|jaar|ano|anno",
     "month": "months?|mon|mo|mm|mth|mois|monat|maand|mes|mese",
     "day_of_year": "doy|dayofyear|dayofyr|julian(day|date)?|jday|yday|jourj(ulien)?|dayn(o|um|umber)|ddd|jd",

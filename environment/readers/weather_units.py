@@ -14,7 +14,7 @@ from phytomer.environment.weather import POSSIBLE, REQUIRED
 
 _RADIATION_OPTION = "radiation_unit under [site], or --radiation-unit"
 _BRIGHT_DAY_MJ_M2 = (14.0, 40.0)  # the range of a summer's brightest days, from Bergen to the Atacama
-_DIMMEST_WINTER_MJ_M2 = 0.5
+_DIMMEST_WINTER_MJ_M2, _DIMMEST_SUMMER_MJ_M2 = 0.5, 4.0
 _NINES = re.compile(r"-99+(\.9*|\.0)|999+(\.9+|\.0)")
 
 
@@ -125,7 +125,7 @@ def _radiation_unit(
     low, high = _BRIGHT_DAY_MJ_M2 if has_summer else (_DIMMEST_WINTER_MJ_M2, _BRIGHT_DAY_MJ_M2[1])
     if stated:
         # A stated unit gives way only to values that could not be in it.
-        too_dim = has_summer and 0 < bright * stated.factor < 2.0
+        too_dim = has_summer and stated.factor < 1 and 0 < bright * stated.factor < _DIMMEST_SUMMER_MJ_M2
         if not too_dim and not _percentile(column.values, 40) * stated.factor > POSSIBLE["radiation_mj_m2"][1]:
             if given and given != stated:
                 notes.append(f"The file states that radiation is in {stated.name}, so {given.name} is not used.")

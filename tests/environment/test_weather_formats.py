@@ -191,6 +191,10 @@ def test_every_digit_of_a_clean_table_is_kept():
     assert read(text).season(dt.date(2004, 2, 29), dt.date(2004, 2, 29))[0] == [Day(dt.date(2004, 2, 29), *values[0])]
 
 
+def test_deep_shade_in_stated_megajoules_is_believed():
+    assert read(HEADER + "\n" + rows("{d},{n},{x},0.5,{r}")).series["radiation_mj_m2"].max() == 0.5
+
+
 def test_two_digit_years_run_on_across_the_century():
     weather = read("@DATE  SRAD  TMAX  TMIN  RAIN\n99365  10.0  20.0  10.0   0.0\n00001  10.0  20.0  10.0   0.0\n")
     assert (weather.start, weather.end) == (dt.date(1999, 12, 31), dt.date(2000, 1, 1))
@@ -224,6 +228,7 @@ def test_radiation_with_no_unit_is_settled_only_where_one_unit_fits():
         (b"PK\x03\x04 and no more", "not an Excel workbook"),
         ("Dear colleague,\nhere is the weather.\n", "no weather is found"),
         (CLEAN.replace("radiation_mj_m2", "sunshine"), "line 1: there is no column of solar radiation"),
+        (CLEAN.replace("radiation_mj_m2", "radiation (W/m2)"), "cannot be in W/m²"),
         (CLEAN.replace("rain_mm", "rain (furlongs)"), "'furlongs' is not known"),
         (HEADER + ",Precip\n" + rows("{d},{n},{x},{s},{r},7"), "both 'rain_mm' and 'Precip'"),
         ("date,tmin,tmax,rad,rain\n" + rows("{d},{n},{x},{s},{r}", x=lambda x: 1.8 * x + 32), "too high for °C"),
