@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -33,6 +34,12 @@ def csv_text(table: pd.DataFrame, header: bool = True) -> str:
     return "".join(line + "\n" for line in lines)
 
 
+def csv_line(values: Iterable[object]) -> str:
+    """One row, on one line whatever its text holds. None is empty."""
+    cells = (" ".join(value.splitlines()) if isinstance(value, str) else value for value in values)
+    return ",".join("" if cell is None else _cell(cell) for cell in cells) + "\n"
+
+
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     path.write_text(csv_text(table), encoding="utf-8", newline="")
 
@@ -40,24 +47,17 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 def read_csv(path: Path, required: tuple[str, ...] = ()) -> pd.DataFrame:
     """A table that `write_csv` wrote."""
     try:
-        table = pd.read_csv(
-            path, float_precision="round_trip", keep_default_na=False, na_values=[""], low_memory=False
-        )
+        table = pd.read_csv(path, float_precision="round_trip", keep_default_na=False, na_values=[""], low_memory=False)
         for name in required:
             if name not in table:
                 raise ValueError(f"the column {name!r} is missing")
         if "date" in table:
             table["date"] = np.array(table["date"], dtype="datetime64[D]").astype("datetime64[s]")
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"cannot be read as a run's table: {getattr(error, 'strerror', error)}", path
-        ) from None
+        raise InputError(f"cannot be read as a run's table: {getattr(error, 'strerror', error)}", path) from None
     return table
 
 
 def _cell(value: object) -> str:
-    if not isinstance(value, str):
-        value = str(value)
-    else:
-        value = spreadsheet_text(value)
-    return '"' + value.replace('"', '""') + '"' if any(mark in value for mark in ',"\n\r;\t') else value
+    text = spreadsheet_text(value) if isinstance(value, str) else str(value)
+    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',"\n\r;\t') else text

@@ -6,7 +6,7 @@ import json
 import os
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -26,9 +26,7 @@ def check_destination(folder: Path, kind: str) -> list[str]:
             raise InputError(f"{nearest.name} is a file, not a folder; choose another with -o", folder)
         if not folder.exists():
             return []
-        present = {
-            p.name for p in folder.iterdir() if not p.name.startswith(_STAGING) and p.name not in _CLUTTER
-        }
+        present = {p.name for p in folder.iterdir() if not p.name.startswith(_STAGING) and p.name not in _CLUTTER}
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}", folder) from None
     if not present:
@@ -39,16 +37,15 @@ def check_destination(folder: Path, kind: str) -> list[str]:
             return sorted(present.intersection([MANIFEST, *manifest["files"]]))
     except (OSError, ValueError, KeyError, TypeError):
         pass
-    raise InputError(
-        f"holds files that are not an earlier {kind}'s; choose a new or empty folder with -o", folder
-    )
+    raise InputError(f"holds files that are not an earlier {kind}'s; choose a new or empty folder with -o", folder)
 
 
 @contextmanager
-def whole_folder(folder: str | os.PathLike[str], kind: str) -> Iterator[Path]:
+def whole_folder(folder: str | os.PathLike[str], kind: str, later: Sequence[str] = ()) -> Iterator[Path]:
     """Give a place to write in, whose contents become `folder` only if the block ends well.
 
     An earlier output of the same `kind` is replaced, and files that the user has added to it are kept.
+    `later` names files that the caller will write into the folder afterwards.
     """
     folder = Path(folder)
     earlier = check_destination(folder, kind)
@@ -58,8 +55,11 @@ def whole_folder(folder: str | os.PathLike[str], kind: str) -> Iterator[Path]:
         (new := staging / "new").mkdir(parents=True)
         yield new
         names = sorted(path.name for path in new.iterdir())
-        (new / MANIFEST).write_text(json.dumps({"kind": kind, "files": names}) + "\n", encoding="utf-8")
+        (new / MANIFEST).write_text(json.dumps({"kind": kind, "files": [*names, *later]}) + "\n", encoding="utf-8")
         if folder.exists():
+            for name in (*names, *later):
+                if name not in earlier and (folder / name).exists():
+                    raise InputError(f"holds a {name} of your own, which would be overwritten; move it first", folder)
             _swap(folder, earlier, new, [*names, MANIFEST], staging / "old")
         else:
             folder.parent.mkdir(parents=True, exist_ok=True)
@@ -87,13 +87,8 @@ def whole_file(path: str | os.PathLike[str]) -> Iterator[Path]:
 
 
 def _swap(folder: Path, earlier: list[str], new: Path, names: list[str], old: Path) -> None:
-    for name in names:
-        if name not in earlier and (folder / name).exists():
-            raise InputError(f"holds a {name} of your own, which would be overwritten; move it first", folder)
     old.mkdir()
-    moves = [(folder / name, old / name) for name in earlier] + [
-        (new / name, folder / name) for name in names
-    ]
+    moves = [(folder / name, old / name) for name in earlier] + [(new / name, folder / name) for name in names]
     done = []
     try:
         for source, target in moves:

@@ -16,7 +16,7 @@ ANY_CASE = BeforeValidator(lambda word: word.lower().replace(" ", "_") if isinst
 class Table(BaseModel):
     """A validated TOML table. A validator may raise `InputError` with `place` set to one of its keys."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True, validate_default=True)
 
     @model_validator(mode="before")
     @classmethod

@@ -8,6 +8,9 @@ from phytomer.environment.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from phytomer.analysis.result import Result, run
+    from phytomer.analysis.studies.calibration import calibrate
+    from phytomer.analysis.studies.sensitivity import sensitivity
+    from phytomer.analysis.studies.sweep import sweep
     from phytomer.examples import example
     from phytomer.scheduler.scenario import Scenario
     from phytomer.scheduler.simulation import Simulation
@@ -19,6 +22,9 @@ _HOMES = {
     "Simulation": "phytomer.scheduler.simulation",
     "example": "phytomer.examples",
     "run": "phytomer.analysis.result",
+    "calibrate": "phytomer.analysis.studies.calibration",
+    "sensitivity": "phytomer.analysis.studies.sensitivity",
+    "sweep": "phytomer.analysis.studies.sweep",
 }
 
 __all__ = [
@@ -28,8 +34,11 @@ __all__ = [
     "Simulation",
     "SimulationError",
     "__version__",
+    "calibrate",
     "example",
     "run",
+    "sensitivity",
+    "sweep",
 ]
 
 

@@ -129,6 +129,10 @@ class Recorder:
         """The last row of the daily table."""
         return dict(self._daily[-1]) if self._daily else {}
 
+    def by_step(self) -> list[dict[str, Any]]:
+        """The crop's totals after each step."""
+        return self._hourly or [{"date": day, **row} for day, row in zip(self._days, self._daily, strict=True)]
+
     def daily(self) -> pd.DataFrame:
         table = pd.DataFrame(self._daily)
         first = [name for name in self.model.plant.daily() if name in table]

@@ -114,6 +114,21 @@ class Scenario:
             self._weather = read_weather(paths, date_order=site.date_order, radiation_unit=site.radiation_unit)
         return self._weather
 
+    def load_weather(self) -> Self:
+        """Read the weather now, so that copies of this scenario need no file."""
+        _ = self.weather
+        return self
+
+    def dated(self) -> dict[str, dt.date]:
+        """Every date in the scenario, by its dotted key."""
+        tables: dict[str, Table | None] = {"crop": self.crop, "crop.sowing_window": self.crop.sowing_window}
+        tables |= {"auto_irrigation": self.auto_irrigation, **self.tables}
+        tables |= {
+            f"{kind}[{i}]": event for kind, events in self.management.items() for i, event in enumerate(events, 1)
+        }
+        values = ((f"{place}.{key}", value) for place, table in tables.items() for key, value in table or ())
+        return {"start": self.start, "end": self.end} | {key: day for key, day in values if isinstance(day, dt.date)}
+
     def recorded_days(self) -> tuple[list[Day], list[str]]:
         """The checked weather of the simulated days, before any climate shift, and notes on it."""
         weather = self.weather

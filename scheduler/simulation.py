@@ -10,6 +10,7 @@ from random import Random
 from typing import Any, Self
 
 import networkx as nx
+from mesa import DataCollector
 
 from phytomer.agents.base import LivingAgent
 from phytomer.agents.life_cycle import Transition
@@ -17,6 +18,7 @@ from phytomer.agents.manager import Manager
 from phytomer.agents.world import World
 from phytomer.environment.errors import InputError, SimulationError, suggest
 from phytomer.environment.version import VERSION
+from phytomer.scheduler.collector import collector_of
 from phytomer.scheduler.ledger import SUBSTANCES, Ledger
 from phytomer.scheduler.recorder import Recorder
 from phytomer.scheduler.scenario import FORMAT, Scenario
@@ -46,7 +48,8 @@ class Simulation(World):
 
     `organs` lists subclasses to use in place of the built-in agents that they derive from. With
     `record_organs` off, only crop totals and events are kept. `shuffle` randomises the order of agents
-    within each stage, which must not change the result.
+    within each stage, which must not change the result. Other keywords change the scenario by its dotted keys,
+    as `mesa.batch_run` passes them.
     """
 
     ledger: Ledger
@@ -58,7 +61,15 @@ class Simulation(World):
         organs: Iterable[type] = (),
         record_organs: bool = True,
         shuffle: bool = False,
+        seed: int | None = None,
+        rng: int | None = None,
+        **values: Any,
     ) -> None:
+        if not isinstance(scenario, Scenario):
+            raise TypeError(f"a Simulation needs a Scenario, not {scenario!r}; see Scenario.load and example")
+        if seed is not None or rng is not None:  # Mesa's two names for it
+            values["seed"] = int(rng if seed is None else seed)  # type: ignore[arg-type]
+        scenario = scenario.with_values(values) if values else scenario
         super().__init__(scenario.seed, tuple(organs))
         model, season = scenario.crop_model, season_of(scenario)
         for organ_class in self.organ_classes:
@@ -77,6 +88,7 @@ class Simulation(World):
         self._season = season
         self._steps_per_day = round(24.0 / self.step_hours)
         self._steps_done = 0
+        self._collector: DataCollector | None = None
 
         self.ledger = Ledger()
         self.recorder = Recorder(self, record_organs)
@@ -112,6 +124,15 @@ class Simulation(World):
     def totals(self) -> dict[str, Any]:
         """The last finished day's row of the daily table."""
         return self.recorder.latest()
+
+    @property
+    def datacollector(self) -> DataCollector:
+        """The collector that was assigned to it, or else one that holds the crop's totals at each step so far."""
+        return self._collector or collector_of(self.recorder.by_step(), self.summary())
+
+    @datacollector.setter
+    def datacollector(self, collector: DataCollector) -> None:
+        self._collector = collector
 
     @property
     def next_date(self) -> dt.date:

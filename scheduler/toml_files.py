@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import re
 import tomllib
 from collections.abc import Iterable
 from contextlib import suppress
+from math import floor
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,7 @@ from phytomer.environment.errors import InputError
 from phytomer.environment.readers.text import read_text
 
 MOST_BYTES = 20_000_000
+MOST_VALUES = 1_000_000
 # What a word processor or a web page makes of spaces, quotes and minus signs.
 _TYPOGRAPHY = str.maketrans("\xa0“”‘’−", " \"\"''-")
 
@@ -40,6 +43,27 @@ def parse_value(text: str) -> Any:
         return tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
         return text.strip()
+
+
+def parse_values(text: str, place: str) -> list[Any]:
+    """A list as typed on a command line: `a,b,c`, or `FIRST:LAST[:STEP]` of numbers or of dates (in days)."""
+    ends = [parse_value(part) for part in text.split(":")]
+    if len(ends) in (2, 3) and all(type(end) in (int, float, dt.date) for end in ends):
+        return _span(*ends, place=place)
+    values = parse_value(f"[{text}]")
+    return values if isinstance(values, list) else [parse_value(part) for part in text.split(",") if part.strip()]
+
+
+def _span(first: Any, last: Any, step: Any = 1, *, place: str) -> list[Any]:
+    dated = isinstance(first, dt.date)
+    try:
+        step = dt.timedelta(days=step) if dated else step
+        count = floor((last - first) / step + 1e-9) + 1
+    except (TypeError, ValueError, ArithmeticError):
+        count = 0
+    if not 1 <= count <= MOST_VALUES:
+        raise InputError(f"a range FIRST:LAST:STEP should give from 1 to {MOST_VALUES:,} values", place=place)
+    return [first + i * step if dated else round(first + i * step, 12) for i in range(count)]
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:

@@ -14,30 +14,41 @@ if TYPE_CHECKING:
 
     from phytomer.scheduler.scenario import Scenario
 
-ScenarioName = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help="A scenario file, or an example's name.")
-]
+ScenarioName = Annotated[str, typer.Argument(metavar="SCENARIO", help="A scenario file, or an example's name.")]
 RunFolder = Annotated[Path, typer.Argument(metavar="RUN_DIR", help="A folder that `phytomer run` wrote.")]
 OutFolder = Annotated[Path, typer.Option("-o", "--out", metavar="DIR", help="The folder to write.")]
 Settings = Annotated[
     list[str] | None,
-    typer.Option(
-        "--set", metavar="KEY=VALUE", help="Change a scenario value, as in crop.canopy=sirius. Repeatable."
-    ),
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a scenario value, as in crop.canopy=sirius. Repeatable."),
+]
+Workers = Annotated[
+    int | None, typer.Option("--workers", "-j", min=1, help="Processes to use; by default one per core.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 ]
 
 
 def settings_of(settings: list[str] | None) -> dict[str, Any]:
-    """The values of `--set`. A file that is named there is looked for in the working folder first."""
-    from os.path import abspath, isfile
-
+    """The values of `--set`."""
     from phytomer.scheduler.toml_files import parse_settings
 
-    values = parse_settings(settings or ())
+    return with_paths(parse_settings(settings or ()))
+
+
+def with_paths(values: dict[str, Any]) -> dict[str, Any]:
+    """A file that is named on the command line is looked for in the working folder first."""
+    from os.path import abspath, isfile
+
     for key in ("site.weather", "crop.cultivar"):
         if isinstance(name := values.get(key), str) and "." in name and isfile(name):
             values[key] = abspath(name)
     return values
+
+
+def listed(options: list[str] | None) -> list[str]:
+    """The names in an option that may be repeated, or hold several with commas between."""
+    return [name.strip() for option in options or () for name in option.split(",") if name.strip()]
 
 
 def load_scenario(name: str, settings: list[str] | None = None) -> "Scenario":
@@ -73,8 +84,4 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
 
 
 def print_table(table: "pd.DataFrame", index: bool = False) -> None:
-    print(
-        table.to_string(
-            index=index, na_rep="-", float_format=lambda x: f"{x:.0f}" if abs(x) >= 1000 else f"{x:.4g}"
-        )
-    )
+    print(table.to_string(index=index, na_rep="-", float_format=lambda x: f"{x:.0f}" if abs(x) >= 1000 else f"{x:.4g}"))

@@ -1,0 +1,101 @@
+"""The runs of a sweep: every combination of some values, in some years."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from math import prod
+from typing import Any
+
+from phytomer.analysis.studies.runs import Run
+from phytomer.environment.errors import InputError
+from phytomer.environment.version import VERSION
+from phytomer.scheduler.scenario import Scenario
+from phytomer.scheduler.simulation import Simulation
+
+MOST_RUNS = 100_000_000
+#: Values that may name a file. They are set here, so that workers never read one.
+_FILE_KEYS = ("site", "site.weather", "site.date_order", "site.radiation_unit", "crop", "crop.cultivar")
+_MOST_CACHED = 16
+_TRIED_FIRST = 200
+
+
+class Grid:
+    """Numbers the runs from 1, with the years changing fastest. No list of them is ever held."""
+
+    def __init__(self, scenario: Scenario, vary: Mapping[str, Iterable[Any]], years: Iterable[int] | None) -> None:
+        self.scenario = scenario
+        self.axes = {
+            key: [values] if isinstance(values, str) else [*map(_plain, values)] for key, values in vary.items()
+        }
+        self.keys = list(self.axes)
+        if years is not None:
+            self.axes["year"] = [int(year) for year in years]
+            if not all(10 <= year <= 9000 for year in self.axes["year"]):
+                raise InputError("a year should be from 10 to 9000", place="years")
+        for key, values in self.axes.items():
+            if not values:
+                raise InputError("there are no values to try", place=key)
+        self.size = prod(map(len, self.axes.values()))
+        if self.size > MOST_RUNS:
+            raise InputError(f"that is {self.size:,} runs, and a sweep has at most {MOST_RUNS:,}", place="--vary")
+        window = scenario.crop.sowing_window
+        self._year = (window.start if window else scenario.crop.sowing_date or scenario.start).year
+        self._loaded: dict[str, Scenario | InputError] = {}
+
+    def point(self, number: int) -> dict[str, Any]:
+        """The values of one run. Keys that name files change slowest, so that each file is read once."""
+        point, rest = {}, number - 1
+        for key in sorted(reversed(self.axes), key=lambda key: key in _FILE_KEYS):
+            rest, index = divmod(rest, len(self.axes[key]))
+            point[key] = self.axes[key][index]
+        return {key: point[key] for key in self.axes}
+
+    def run(self, number: int) -> Run:
+        point = self.point(number)
+        values = {key: point[key] for key in self.keys if key not in _FILE_KEYS}
+        files = {key: point[key] for key in self.keys if key in _FILE_KEYS}
+        later = point["year"] - self._year if "year" not in self.keys and "year" in point else 0
+        return Run(number, self._with_files(files), values, later)
+
+    def first_simulation(self) -> Simulation:
+        """One run that can start. If a spread of them all fail, that is a mistake in the command."""
+        errors = []
+        spread = (1 + i * 7919 % self.size for i in range(min(self.size, _TRIED_FIRST)))
+        for number in range(1, self.size + 1) if self.size <= _TRIED_FIRST else spread:
+            try:
+                return Simulation(self.run(number).resolved())
+            except InputError as error:
+                errors.append(error)
+        raise errors[0]
+
+    def fingerprint(self) -> str:
+        """Changes with anything that could change a result, the contents of the weather files included."""
+        digest = hashlib.sha256(repr((VERSION, self.axes)).encode())
+        file_axes = {key: values for key, values in self.axes.items() if key in _FILE_KEYS}
+        for files in [{}] + [{key: value} for key, values in file_axes.items() for value in values]:
+            scenario = self._with_files(files)
+            if isinstance(scenario, Scenario):
+                digest.update(repr((scenario.data, scenario.parameters)).encode())
+                for series in scenario.weather.series.values() if scenario.weather else ():
+                    digest.update(series.tobytes())
+        return digest.hexdigest()
+
+    def _with_files(self, files: dict[str, Any]) -> Scenario | InputError:
+        key = repr(files)
+        if key not in self._loaded:
+            if len(self._loaded) >= _MOST_CACHED:
+                del self._loaded[next(iter(self._loaded))]
+            with suppress(InputError):  # the run may name other weather; if not, the error comes again below
+                self.scenario.load_weather()
+            try:
+                self._loaded[key] = self.scenario.with_values(files).load_weather()
+            except InputError as error:
+                self._loaded[key] = error
+        return self._loaded[key]
+
+
+def _plain(value: Any) -> Any:
+    """NumPy's numbers as Python's."""
+    return value.item() if hasattr(value, "item") else value

@@ -1,0 +1,99 @@
+"""The parameters that a calibration or a sensitivity analysis moves, and how far."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from math import isfinite
+from typing import Any, NamedTuple
+
+from phytomer.environment.errors import InputError, suggest
+from phytomer.scheduler.scenario import Scenario
+
+#: Names, or names with (low, high). None stands for the declared bounds.
+Named = Iterable[str] | Mapping[str, tuple[float, float] | None]
+_PREFIX = "crop.parameters."
+
+
+class Range(NamedTuple):
+    """`key` is dotted, as for `--set`. `value` is the scenario's own."""
+
+    key: str
+    low: float
+    high: float
+    value: float
+    whole: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.key.removeprefix(_PREFIX)
+
+    def at(self, fraction: float) -> float:
+        value = min(self.high, max(self.low, self.low + float(fraction) * (self.high - self.low)))
+        return round(value) if self.whole else value
+
+
+def parse_ranges(texts: Iterable[str], option: str) -> dict[str, tuple[float, float] | None]:
+    """From options such as `rue`, `rue=1:1.5` or `rue,phyllochron`."""
+    named: dict[str, tuple[float, float] | None] = {}
+    for text in (part.strip() for option_text in texts for part in option_text.split(",") if part.strip()):
+        name, equals, limits = text.partition("=")
+        try:
+            low, high = map(float, limits.split(":")) if equals else (0.0, 0.0)
+        except ValueError:
+            raise InputError("write it as NAME or NAME=LOW:HIGH, such as rue=1:1.5", place=f"{option} {text}") from None
+        named[name.strip()] = (low, high) if equals else None
+    return named
+
+
+def ranges_of(scenario: Scenario, named: Named) -> list[Range]:
+    """Each name's range, checked by setting both its ends in the scenario."""
+    named = [named] if isinstance(named, str) else named
+    limits = dict(named) if isinstance(named, Mapping) else dict.fromkeys(named)
+    known = _numbers(scenario)
+    ranges = []
+    for name, given in limits.items():
+        key = name if "." in name else _PREFIX + name
+        if key in known:
+            one = known[key]
+        elif key.startswith(_PREFIX):
+            if any(key.removeprefix(_PREFIX) in parameters.descriptions() for parameters in scenario.parameters):
+                raise InputError("this is a curve or a switch, and only numbers can be moved", place=name)
+            scenario.with_values({key: 0.0})  # says which canopy has it, or which name is nearest
+            raise InputError("unknown parameter" + suggest(key, known), place=name)
+        else:
+            one = Range(key, float("nan"), float("nan"), float("nan"))
+        one = one._replace(low=given[0], high=given[1]) if given else one
+        if not (isfinite(one.low) and isfinite(one.high)):
+            raise InputError(f"this has no declared bounds, so give a range: {name}=LOW:HIGH", place=name)
+        if one.low >= one.high:
+            raise InputError(f"the low end, {one.low:g}, should be below the high end, {one.high:g}", place=name)
+        for end in (0.0, 1.0):
+            try:
+                scenario.with_values({key: one.at(end)})
+            except InputError as error:
+                if error.place == key and (given or key not in known):  # a clash with another value is one failed run
+                    raise
+        ranges.append(one)
+    return list({one.key: one for one in ranges}.values())
+
+
+def around_their_values(scenario: Scenario, spread: float) -> list[Range]:
+    """Every parameter that is a non-zero real number, moved by a fraction of its value within its bounds."""
+    return [
+        one._replace(
+            low=max(one.low, one.value - spread * abs(one.value)),
+            high=min(one.high, one.value + spread * abs(one.value)),
+        )
+        for one in _numbers(scenario).values()
+        if one.value and not one.whole
+    ]
+
+
+def _numbers(scenario: Scenario) -> dict[str, Range]:
+    numbers = {}
+    for parameters in scenario.parameters:
+        for name, description in parameters.descriptions().items():
+            value: Any = getattr(parameters, name)
+            if isinstance(value, int | float) and not isinstance(value, bool):
+                numbers[_PREFIX + name] = Range(_PREFIX + name, *description.bounds, value, isinstance(value, int))
+    return numbers

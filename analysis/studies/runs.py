@@ -1,0 +1,91 @@
+"""One run of a study: what it changes in the scenario, and the row that it gives."""
+
+from __future__ import annotations
+
+import datetime as dt
+from calendar import isleap
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from phytomer.environment.errors import InputError, SimulationError
+from phytomer.scheduler.scenario import Scenario
+from phytomer.scheduler.simulation import Simulation
+
+_NOT_RESULTS = ("format", "version", "name", "species", "cultivar", "canopy", "tillering", "balances", "notes")
+ORGAN_KEYS = ("date", "organ", "kind")
+
+
+class Run(NamedTuple):
+    """A scenario whose files have been read, the values to set in it, and how many years to move it by."""
+
+    number: int
+    scenario: Scenario | InputError
+    values: Mapping[str, Any]
+    years_later: int = 0
+
+    def resolved(self) -> Scenario:
+        if isinstance(self.scenario, InputError):
+            raise self.scenario
+        scenario = self.scenario.with_values(self.values) if self.values else self.scenario
+        if not self.years_later:
+            return scenario
+        return scenario.with_values({key: _moved(value, self.years_later) for key, value in scenario.dated().items()})
+
+
+class Batch(NamedTuple):
+    """Runs that go to a worker together, and the daily and organ columns to keep from each."""
+
+    runs: list[Run]
+    daily: tuple[str, ...] = ()
+    organs: tuple[str, ...] = ()
+
+
+class Outcome(NamedTuple):
+    rows: list[dict[str, Any]]
+    tables: dict[str, pd.DataFrame]
+
+
+def results_of(summary: Mapping[str, Any]) -> dict[str, Any]:
+    """A summary as one flat row. A nested value is named like `balance_error_water`."""
+    row = {}
+    for key, value in summary.items():
+        if key in _NOT_RESULTS:
+            continue
+        if isinstance(value, Mapping):
+            row |= {f"{key}_{inner}": one for inner, one in value.items() if not isinstance(one, Mapping | list)}
+        else:
+            row[key] = " ".join(map(str, value)) if isinstance(value, list) else value
+    return row
+
+
+def run_batch(batch: Batch) -> Outcome:
+    """A run that cannot be done gives a row with the reason, and the others go on."""
+    rows = []
+    tables: dict[str, list[pd.DataFrame]] = {"daily": [], "organs": []}
+    for run in batch.runs:
+        try:
+            simulation = Simulation(run.resolved(), record_organs=bool(batch.organs)).run_until()
+            row = {"status": "ok", "error": "", **results_of(simulation.summary())}
+        except (InputError, SimulationError) as error:
+            rows.append({"run": run.number, "status": "failed", "error": str(error)})
+            continue
+        except (ArithmeticError, ValueError) as error:  # values so far out that an equation breaks down
+            rows.append({"run": run.number, "status": "failed", "error": f"{type(error).__name__}: {error}"})
+            continue
+        rows.append({"run": run.number, **row})
+        if batch.daily:
+            tables["daily"].append(_kept(simulation.recorder.daily(), run, ("date", *batch.daily)))
+        if batch.organs:
+            tables["organs"].append(_kept(simulation.recorder.organs(), run, (*ORGAN_KEYS, *batch.organs)))
+    return Outcome(rows, {name: pd.concat(kept, ignore_index=True) for name, kept in tables.items() if kept})
+
+
+def _kept(table: pd.DataFrame, run: Run, columns: tuple[str, ...]) -> pd.DataFrame:
+    return table.assign(run=run.number).reindex(columns=list(dict.fromkeys(("run", *columns))))
+
+
+def _moved(day: dt.date, years: int) -> dt.date:
+    year = day.year + years
+    return dt.date(year, day.month, 28 if (day.month, day.day) == (2, 29) and not isleap(year) else day.day)

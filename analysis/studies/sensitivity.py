@@ -1,0 +1,182 @@
+"""Which parameters matter: Morris's screening and Sobol's indices, by SALib."""
+
+from __future__ import annotations
+
+import datetime as dt
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from phytomer.analysis import style
+from phytomer.analysis.csv_files import write_csv
+from phytomer.analysis.folders import whole_folder
+from phytomer.analysis.studies.ranges import Named, around_their_values, ranges_of
+from phytomer.analysis.studies.runs import Batch, Run, results_of, run_batch
+from phytomer.analysis.studies.workers import Workers, needs_extra
+from phytomer.environment.errors import InputError, suggest
+from phytomer.scheduler.scenario import Scenario
+from phytomer.scheduler.simulation import Simulation
+
+_SAMPLES = {"morris": 10, "sobol": 128}
+_INDICES = {
+    "morris": {"mu_star": "mu_star", "mu_star_conf": "mu_star_conf", "mu": "mu", "sigma": "sigma"},
+    "sobol": {"total": "ST", "total_conf": "ST_conf", "first_order": "S1", "first_order_conf": "S1_conf"},
+}
+_DEFAULT_SPREAD = 0.2
+_MOST_RUNS = 2_000_000
+_MOST_BARS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Sensitivity:
+    """`indices` has a row per output and parameter, the strongest first. `runs` has every run behind them."""
+
+    name: str
+    method: str
+    indices: pd.DataFrame
+    runs: pd.DataFrame
+    warnings: tuple[str, ...]
+
+    def save(self, folder: str | PathLike[str]) -> Path:
+        with whole_folder(folder, "sensitivity analysis") as new:
+            write_csv(self.indices, new / "sensitivity.csv")
+            write_csv(self.runs, new / "runs.csv")
+            _draw(self, new / "sensitivity.png")
+        return Path(folder)
+
+
+def sensitivity(
+    scenario: Scenario,
+    parameters: Named = (),
+    *,
+    method: str = "morris",
+    outputs: Sequence[str] = (),
+    samples: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Sensitivity:
+    """Move `parameters` over their ranges, and measure their effect on `outputs` of the summary.
+
+    With no parameters, every number of the model is moved by a fifth of its value. `samples` is the number of
+    Morris's trajectories, or Sobol's base sample. A date's effect is in days.
+    """
+    if method not in _SAMPLES:
+        raise InputError(f"unknown method {method!r}" + suggest(method, _SAMPLES), place="method")
+    needs_extra("SALib", "Sensitivity analysis")
+    ranges = ranges_of(scenario, parameters) or around_their_values(scenario, _DEFAULT_SPREAD)
+    samples = samples or _SAMPLES[method]
+    if samples < 2 or samples * (len(ranges) + 2) > _MOST_RUNS:
+        raise InputError(f"should be 2 or more, and give at most {_MOST_RUNS:,} runs", place="samples")
+    base = Simulation(scenario.load_weather(), record_organs=False).run_until()
+    outputs = _checked_outputs(results_of(base.summary()), [outputs] if isinstance(outputs, str) else outputs)
+
+    problem = {"num_vars": len(ranges), "names": [one.name for one in ranges], "bounds": [[0.0, 1.0]] * len(ranges)}
+    seed = scenario.seed % 2**31 + 1  # SALib takes 0 for no seed
+    design = _design(method, problem, samples, seed)
+    values = [{one.key: one.at(x) for one, x in zip(ranges, row, strict=True)} for row in design]
+    rows: list[dict[str, Any]] = []
+    with Workers(workers, scheduler) as pool:
+        size = max(1, min(10, len(values) // (10 * pool.count)))
+        runs = [Run(number, scenario, one) for number, one in enumerate(values, 1)]
+        for outcome in pool.map(run_batch, (Batch(runs[i : i + size]) for i in range(0, len(runs), size))):
+            rows += [{name: row.get(name) for name in ("run", "status", "error", *outputs)} for row in outcome.rows]
+            if progress:
+                progress(len(rows) / len(runs))
+    table = pd.concat([pd.DataFrame(values).set_axis(problem["names"], axis=1), pd.DataFrame(rows)], axis=1)
+    table.insert(0, "run", table.pop("run"))
+
+    notes, indices = [], []
+    per_sample = len(design) // _count(method, samples)
+    for output in outputs:
+        results = np.array([_number(row[output], base.sowing_date) for row in rows])
+        # A sample is a block of runs, and counts only if all of them gave a value.
+        whole = np.repeat(np.isfinite(results).reshape(-1, per_sample).all(axis=1), per_sample)
+        if not whole.all():
+            reason = next((row["error"] for row in rows if row["error"]), f"some runs gave no {output}")
+            if whole.sum() < 2 * per_sample:
+                raise InputError(f"too few runs gave {output}, so narrow the ranges: {reason}", scenario.source)
+            notes.append(f"{100 * (1 - whole.mean()):.0f} % of the samples are left out of {output}: {reason}")
+        if np.ptp(results[whole]) == 0:
+            notes.append(f"None of the parameters changes {output}.")
+        found = _analysed(method, problem, design[whole], results[whole], seed)
+        frame = pd.DataFrame({"output": output, "parameter": problem["names"], **found})
+        frame = frame.assign(low=[one.low for one in ranges], high=[one.high for one in ranges])
+        indices.append(frame.sort_values(next(iter(found)), ascending=False, kind="stable"))
+    label = scenario.name + (" (synthetic weather)" if scenario.site.weather == "synthetic" else "")
+    return Sensitivity(label, method, pd.concat(indices, ignore_index=True), table, tuple(notes))
+
+
+def _count(method: str, samples: int) -> int:
+    """Sobol's sequence is balanced only at powers of two."""
+    return samples if method == "morris" else 1 << (samples - 1).bit_length()
+
+
+def _design(method: str, problem: dict[str, Any], samples: int, seed: int) -> np.ndarray:
+    from SALib.sample import morris, sobol
+
+    if method == "morris":
+        return morris.sample(problem, samples, seed=seed)
+    return sobol.sample(problem, _count(method, samples), calc_second_order=False, seed=seed)
+
+
+def _analysed(
+    method: str, problem: dict[str, Any], design: np.ndarray, results: np.ndarray, seed: int
+) -> dict[str, Any]:
+    from SALib.analyze import morris, sobol
+
+    if np.ptp(results) == 0:
+        return {name: np.zeros(problem["num_vars"]) for name in _INDICES[method]}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # a resample with no spread only widens a confidence interval
+        if method == "morris":
+            found = morris.analyze(problem, design, results, seed=seed)
+        else:
+            found = sobol.analyze(problem, results, calc_second_order=False, seed=seed)
+    return {name: np.asarray(found[theirs], dtype=float) for name, theirs in _INDICES[method].items()}
+
+
+def _checked_outputs(row: dict[str, Any], outputs: Sequence[str]) -> Sequence[str]:
+    known = [name for name, value in row.items() if name.endswith("_date") or not isinstance(value, str)]
+    for name in outputs:
+        if name not in known:
+            raise InputError(f"unknown output {name!r}" + suggest(name, known), place="outputs")
+    return outputs or [next(name for name in ("yield_g_m2", "biomass_g_m2", "max_lai") if row[name] is not None)]
+
+
+def _number(value: Any, sown: dt.date) -> float:
+    if isinstance(value, str):
+        return (dt.date.fromisoformat(value) - sown).days
+    return float("nan") if value is None else value
+
+
+def _draw(result: Sensitivity, path: Path) -> None:
+    groups = list(result.indices.groupby("output", sort=False))
+    bars = min(_MOST_BARS, len(groups[0][1]))
+    figure, axes = style.new_figure(1, len(groups), (6.5 * len(groups), 2 + 0.3 * bars))
+    figure.suptitle(style.plain(f"{result.name[:70]}: {len(result.runs):,} runs"))
+    shown = {"mu_star": "mean size of the effect (μ*)", "sigma": "its spread: curvature or interaction (σ)"}
+    if result.method == "sobol":
+        shown = {"total": "with its interactions (total)", "first_order": "alone (first order)"}
+    for one, (output, rows) in zip(axes.flat, groups, strict=True):
+        rows = rows.head(bars)
+        for offset, colour, (name, label) in zip((-0.2, 0.2), style.PALETTE, shown.items(), strict=False):
+            errors = rows.get(f"{name}_conf")
+            one.barh(
+                np.arange(bars) + offset, rows[name], 0.4, xerr=errors, color=colour, label=label, error_kw={"lw": 0.8}
+            )
+        one.set_yticks(range(bars), rows["parameter"])
+        one.invert_yaxis()
+        unit = " (days)" if str(output).endswith("_date") else ""
+        over = f"Change in {output}{unit} over the parameter's range"
+        one.set_xlabel(over if result.method == "morris" else f"Share of the variance of {output}")
+    figure.legend(
+        *axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False, fontsize=8
+    )
+    style.save_figure(figure, path)

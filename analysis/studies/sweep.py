@@ -1,0 +1,102 @@
+"""Sweeps: one scenario under every combination of some values, in some years."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pandas as pd
+
+from phytomer.analysis.csv_files import read_csv
+from phytomer.analysis.studies.grid import Grid
+from phytomer.analysis.studies.runs import Batch, results_of, run_batch
+from phytomer.analysis.studies.sweep_folder import SweepFolder
+from phytomer.analysis.studies.workers import Workers, needs_extra
+from phytomer.environment.errors import InputError, SimulationError, suggest
+from phytomer.scheduler.scenario import Scenario
+
+_MOST_PER_BATCH = 10
+
+
+def sweep(
+    scenario: Scenario,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    *,
+    years: Iterable[int] | None = None,
+    out: str | PathLike[str] | None = None,
+    daily: Sequence[str] = (),
+    organs: Sequence[str] = (),
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> pd.DataFrame:
+    """Run every combination of the values in `vary`, by dotted key, and return a row for each run.
+
+    Each of `years` is a year of sowing, to which all the scenario's dates are moved. With `out`, the sweep is
+    kept in that folder and can be resumed, and the `daily` and `organs` columns are written there as Parquet.
+    """
+    if out is None and (daily or organs):
+        raise InputError("daily and organ columns are written to a folder, so give one", place="out")
+    grid = Grid(scenario, vary or {}, years)
+    with TemporaryDirectory() as scratch, Workers(workers, scheduler) as pool:
+        folder = sweep_into(Path(scratch if out is None else out), grid, pool, daily, organs, progress)
+        return read_csv(folder.table)
+
+
+def sweep_into(
+    out: Path,
+    grid: Grid,
+    pool: Workers,
+    daily: Sequence[str] = (),
+    organs: Sequence[str] = (),
+    progress: Callable[[float], None] | None = None,
+) -> SweepFolder:
+    """Do the runs that the folder still lacks, holding only a few in memory."""
+    from phytomer.analysis.studies.sweep_plot import draw_sweep
+
+    if daily or organs:
+        needs_extra("pyarrow", "Writing Parquet")
+    # A short sweep has small batches, so that every worker has some.
+    size = max(1, min(_MOST_PER_BATCH, grid.size // (10 * pool.count)))
+    columns = list(dict.fromkeys(["run", *grid.axes, "status", "error", *_result_columns(grid, daily, organs)]))
+    study = {
+        "scenario": grid.scenario.name,
+        "vary": grid.axes,
+        "runs": grid.size,
+        "daily": list(daily),
+        "organs": list(organs),
+        "fingerprint": f"{grid.fingerprint()} {','.join(daily)} {','.join(organs)}",
+    }
+    folder = SweepFolder(out, study, columns)
+    if folder.finished:
+        return folder
+    batches = (
+        Batch([grid.run(n) for n in range(first, min(first + size, grid.size + 1))], tuple(daily), tuple(organs))
+        for first in range(folder.done + 1, grid.size + 1, size)
+    )
+    for outcome in pool.map(run_batch, batches):
+        folder.add([row | grid.point(row["run"]) for row in outcome.rows], outcome.tables)
+        if progress:
+            progress(folder.done / grid.size)
+    draw_sweep(folder.table, grid, out / "sweep.png")
+    folder.finish()
+    return folder
+
+
+def _result_columns(grid: Grid, daily: Sequence[str], organs: Sequence[str]) -> list[str]:
+    """What a run gives, found from one whole run, which also shows whether the chosen columns exist."""
+    simulation = grid.first_simulation()
+    try:
+        summary = simulation.run_until().summary()
+    except SimulationError:
+        summary = simulation.plant.summary()
+    recorder = simulation.recorder
+    for option, wanted, table in (("daily", daily, recorder.daily), ("organs", organs, recorder.organs)):
+        known = list(table()) if wanted else []
+        for name in wanted:
+            if name not in known:
+                raise InputError(f"unknown column {name!r}" + suggest(name, known), place=f"--{option}")
+    return list(results_of(summary))

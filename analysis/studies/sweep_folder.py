@@ -1,0 +1,112 @@
+"""A sweep's folder. Rows are added in order as they come, so a killed sweep goes on from its last whole row."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from phytomer.analysis.csv_files import csv_line
+from phytomer.analysis.folders import check_destination, whole_file, whole_folder
+from phytomer.environment.errors import InputError
+
+_PARTS = "parts"
+_LATER = ("daily.parquet", "organs.parquet", "sweep.png", _PARTS)
+_ROWS_PER_GROUP = 200_000
+
+
+class SweepFolder:
+    """Opens `folder` for a study, anew or where it stopped. `done` counts the runs that have their rows."""
+
+    def __init__(self, folder: Path, study: Mapping[str, Any], columns: list[str]) -> None:
+        self.folder, self.study, self.columns = folder, dict(study), columns
+        self.table = folder / "runs.csv"
+        earlier = self._earlier()
+        same = earlier.get("fingerprint") == study["fingerprint"]
+        self.finished = same and earlier["finished"]
+        self.done = self._whole_rows() if same else 0
+        if same and self.done >= 0 and (self.done == study["runs"] or not self.finished):
+            return
+        if earlier and not same and not earlier.get("finished") and self._whole_rows() > 0:
+            cause = "holds another sweep that has not finished; repeat its command, delete it, or choose another folder"
+            raise InputError(cause, folder)
+        self.done, self.finished = 0, False
+        with whole_folder(folder, "sweep", _LATER) as new:
+            (new / "runs.csv").write_text(csv_line(columns), encoding="utf-8", newline="")
+            self._describe(new / "study.json")
+
+    def add(self, rows: list[dict[str, Any]], tables: Mapping[str, pd.DataFrame]) -> None:
+        """The tables go first, so that a run with a row always has its tables."""
+        for name, table in tables.items():
+            with whole_file(self.folder / _PARTS / f"{name}-{rows[0]['run']:09}.parquet") as new:
+                table.to_parquet(new, index=False)
+        try:
+            with self.table.open("a", encoding="utf-8", newline="") as file:
+                file.write("".join(csv_line(row.get(name) for name in self.columns) for row in rows))
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise InputError(f"cannot be written: {error.strerror}", self.table) from None
+        self.done += len(rows)
+
+    def finish(self) -> None:
+        for name in ("daily", "organs"):
+            if parts := sorted((self.folder / _PARTS).glob(f"{name}-*.parquet")):
+                self._join(parts, self.folder / f"{name}.parquet")
+        self.finished = True
+        with whole_file(self.folder / "study.json") as new:
+            self._describe(new)
+        shutil.rmtree(self.folder / _PARTS, ignore_errors=True)
+
+    def _describe(self, path: Path) -> None:
+        text = json.dumps({"format": 1, **self.study, "finished": self.finished}, indent=2, default=str)
+        path.write_text(text + "\n", encoding="utf-8")
+
+    def _earlier(self) -> dict[str, Any]:
+        if "study.json" not in check_destination(self.folder, "sweep"):
+            return {}
+        try:
+            return {"finished": False} | json.loads((self.folder / "study.json").read_text(encoding="utf-8"))
+        except (OSError, ValueError, TypeError):
+            return {}
+
+    def _whole_rows(self) -> int:
+        """Count the rows, and cut off one that a kill left half written. -1 if the table has no header."""
+        rows, end = -1, 0
+        if not self.table.exists():
+            return rows
+        with self.table.open("rb+") as file:
+            for line in file:
+                if line.endswith(b"\n"):
+                    rows, end = rows + 1, end + len(line)
+            if end < file.tell():
+                file.truncate(end)
+        for part in (self.folder / _PARTS).glob("*-*.parquet"):
+            if part.name.startswith(".") or _first_run(part) > rows:
+                part.unlink()
+        return rows
+
+    @staticmethod
+    def _join(parts: list[Path], path: Path) -> None:
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+
+        schema = pq.read_schema(parts[0])
+        with whole_file(path) as new, pq.ParquetWriter(new, schema) as writer:
+            held: list[Any] = []
+            for i, part in enumerate(parts, 1):
+                # Runs that were in a part, but whose rows a kill cut off, were run again in the next one.
+                before = [("run", "<", _first_run(parts[i]))] if i < len(parts) else None
+                held.append(pq.read_table(part, filters=before).cast(schema))
+                if i == len(parts) or sum(map(len, held)) >= _ROWS_PER_GROUP:
+                    writer.write_table(pa.concat_tables(held).combine_chunks())
+                    held = []
+
+
+def _first_run(part: Path) -> int:
+    return int(part.stem.rpartition("-")[2])
