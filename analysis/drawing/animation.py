@@ -54,7 +54,7 @@ def _palette() -> Image.Image:
     """One set of colours for every frame, or the picture would flicker. Each fades to white for smooth edges."""
     inks = dict.fromkeys([*style.STATE_COLOURS.values(), *style.PALETTE, "#000000"])
     ramps = [np.linspace(to_rgb(ink), (1, 1, 1), 5, endpoint=False) for ink in inks]
-    ramps += [np.linspace(*(to_rgb(colour) for colour in SOIL_COLOURS), 20), np.ones((1, 3))]
+    ramps += [np.linspace(to_rgb(SOIL_COLOURS[0]), to_rgb(SOIL_COLOURS[1]), 20), np.ones((1, 3))]
     palette = Image.new("P", (1, 1))
     palette.putpalette((255.0 * np.concatenate(ramps)).round().astype(np.uint8).tobytes())
     return palette

@@ -18,7 +18,7 @@ def segment_strokes(lives: Lives, segments: pd.DataFrame) -> list[Stroke]:
     _, directions = np.linalg.eigh(shoot.T @ shoot)
     across = directions[:, -1] * (1.0 if directions[0, -1] >= 0.0 else -1.0)  # the side from which it is widest
     starts, ends = (np.column_stack([points[:, :2] @ across, points[:, 2]]) for points in (starts, ends))
-    strokes, tips = [], {}
+    strokes, tips = [], dict[str, np.ndarray]()
     rows = zip(*(segments[name].tolist() for name in ("organ", "follows", "width_cm")), starts, ends, strict=True)
     for address, follows, width_cm, start, end in rows:
         life = lives.by_address[address]

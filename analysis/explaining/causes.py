@@ -26,11 +26,21 @@ class Step:
     text: str
 
 
+@dataclass(frozen=True)
+class Answer:
+    """One question, its answer, and the evidence from further down the graph."""
+
+    question: str
+    text: str
+    steps: tuple[Step, ...] = ()
+
+
 class Spell(NamedTuple):
     """The days on which a limit acted, and the process that it acted on, where the records show which."""
 
     days: tuple[int, ...]
     process: str | None = None
+    told: tuple[str, ...] = ()  # causes that have an answer of their own, and so are not followed again
 
 
 class Causes:
@@ -97,12 +107,13 @@ class Causes:
         factor = factors[process]
         allowed = listed(f"{percent(values[days].mean())} of full {one}" for one, values in factors.items())
         text = f"{cause.capitalize()} allowed {allowed}"
-        if factor[days].mean() - factor[worst] > 0.02:
-            text += f" on average. On {self._on(worst)}, {process} fell to {percent(factor[worst])}"
+        text += " on average." if len(days) > 1 else "."
         mild = np.flatnonzero(factor[: worst + 1] >= _MILD)
         began = int(mild[-1]) + 1 if len(mild) else 0
-        since = f" It had been below {_MILD:.0%} since {self._on(began)}." if began < worst else ""
-        return [Step("plant", f"{text}.{since}")]
+        course = [f"had been below {_MILD:.0%} since {self._on(began)}"] if began < worst else []
+        if factor[days].mean() - factor[worst] > 0.02:
+            course.append(f"fell to {percent(factor[worst])} on {self._on(worst)}")
+        return [Step("plant", f"{text} {process.capitalize()} {listed(course)}." if course else text)]
 
     def _rooted_units(self, day: int) -> list[int]:
         """The graph is the last day's, so a unit that gave water on this day counts too."""
@@ -207,7 +218,8 @@ class Causes:
             for factor in self._factors(cause, "photosynthesis").values()
         }
         if min(factors.values(), default=1.0) < _MILD:
-            steps += self.follow(min(factors, key=factors.__getitem__), Spell(spell.days, "photosynthesis"))
+            second, behind = min(factors, key=factors.__getitem__), Spell(spell.days, "photosynthesis")
+            steps += self._signal(second, behind) if second in spell.told else self.follow(second, behind)
         elif factors:
             steps.append(Step("stress", "None held photosynthesis back much. The organs competed for what it gave."))
         return steps

@@ -1,0 +1,145 @@
+"""Why an organ is the size it is."""
+
+from __future__ import annotations
+
+from collections import Counter
+from fnmatch import fnmatchcase
+from typing import NamedTuple
+
+import numpy as np
+
+from phytomer.analysis.explaining import wording
+from phytomer.analysis.explaining.causes import Answer, Causes, Spell, Step
+from phytomer.analysis.explaining.lives import CAUSES, Life, Lives
+from phytomer.analysis.explaining.wording import counted, grams, listed, number, percent
+
+_NEGLIGIBLE = 0.005  # a share of the potential area that is not worth following
+_RIVAL = 0.3  # a second cause with this share of the shortfall is followed too
+_BULK = 0.9  # a loss is dated by the fewest days that hold this share of it
+
+
+class Area(NamedTuple):
+    """The summed accounts of some leaves, each weighted by how many of it one organ bears."""
+
+    leaves: list[tuple[Life, float]]
+    day: int
+    grown: float
+    green: float
+    lost: dict[str, float]
+
+
+class Sizes:
+    """Each answer about growth comes with the limit that mattered most, if any did."""
+
+    def __init__(self, lives: Lives, causes: Causes) -> None:
+        self.lives, self._causes = lives, causes
+
+    def _period(self, days: tuple[int, ...]) -> str:
+        return wording.period(self.lives.date(days[0]), self.lives.date(days[-1]))
+
+    def area(self, life: Life, day: int) -> Area:
+        if life.kind == "leaf" or (life.is_organ and life["area_mm2"].any()):
+            leaves = [(life, 1.0)] if life.is_organ else []
+        else:
+            borne = [leaf for leaf in self.lives.leaves_of(life) if leaf.first <= day]
+            day = min(day, max((leaf.last for leaf in borne), default=day))
+            count = life.at("count_per_m2", day) if life.is_organ else self.lives.result.scenario.crop.plants_per_m2
+            leaves = [(leaf, leaf.at("count_per_m2", day) / count) for leaf in borne if count and day <= leaf.last]
+
+        def total(column: str) -> float:
+            return float(sum(weight * leaf.at(column, day) for leaf, weight in leaves))
+
+        lost = {cause: total(f"lost_{cause}_mm2") for cause in CAUSES}
+        return Area(leaves, day, total("area_mm2"), total("green_area_mm2"), lost)
+
+    def of_leaves(self, life: Life, area: Area, day: int) -> tuple[list[Answer], str | None]:
+        own = area.leaves[0][0] is life
+        several = len(area.leaves) > 1
+        question = "Why is it this size?" if own else f"Why {'are its leaves' if several else 'is its leaf'} this size?"
+        shortfall = sum(area.lost.values())
+        potential = area.grown + shortfall
+        if potential <= 0.0:
+            return [Answer(question, "No leaf area has been due to grow here.")], None
+        subject = "It" if own else "Its leaves" if several else "Its leaf"
+        growing = any(
+            leaf.at("potential_area_mm2", day - 1) < 0.999 * leaf.at("potential_area_mm2", day)
+            for leaf, _ in area.leaves
+        )
+        grew = f"{subject} {'have' if several else 'has'} so far grown" if growing else f"{subject} grew"
+        per = f" per {'shoot' if life.kind == 'tiller' else life.kind}" if several else ""
+        text = f"{grew} {number(area.grown)} mm²{per}"
+        left = self._what_is_left(life, area, day)
+        if shortfall <= _NEGLIGIBLE * potential:
+            return [Answer(question, f"{text}, the full potential: nothing held it back.{left}")], None
+        causes = sorted(
+            (cause for cause in CAUSES if area.lost[cause] > 1e-9 * shortfall), key=lambda cause: -area.lost[cause]
+        )
+        text += f", {percent(area.grown / potential)} of a potential {number(potential)} mm².{left}"
+        text += f" The missing {number(shortfall)} mm² went to:"
+        parts = tuple(Step(c, f"{number(area.lost[c])} mm² ({percent(area.lost[c] / shortfall)})") for c in causes)
+        followed = [causes[0], *(cause for cause in causes[1:2] if area.lost[cause] >= _RIVAL * shortfall)]
+        return [
+            Answer(question, text, parts),
+            *(self._behind_loss(cause, area, followed) for cause in followed),
+        ], causes[0]
+
+    def _what_is_left(self, life: Life, area: Area, day: int) -> str:
+        text = ""
+        for event in self.lives.result.scenario.management["defoliation"]:
+            cut = event.model_dump()
+            if fnmatchcase(life.address, cut["organ"]) and life.first < (cut["date"] - self.lives.start).days <= day:
+                text += f" Defoliation took {percent(cut['fraction'])} of it on {wording.day_and_month(cut['date'])}."
+        is_standing = any(leaf.is_present(day) for leaf, _ in area.leaves)
+        if is_standing and 0.0 < area.green < (1.0 - _NEGLIGIBLE) * area.grown:
+            text += f" {number(area.green)} mm² is still green."
+        return text
+
+    def _behind_loss(self, cause: str, area: Area, followed: list[str]) -> Answer:
+        losses, limits = np.zeros(self.lives.days), Counter[str]()
+        for leaf, weight in area.leaves:
+            losses[leaf.first : leaf.last + 1] += weight * leaf.daily_gain(f"lost_{cause}_mm2")
+            limits.update(leaf["limited_by"][: area.day + 1 - leaf.first].tolist())
+        losses = losses[: area.day + 1]
+        worst_first = np.argsort(-losses, kind="stable")
+        bulk = worst_first[: np.searchsorted(np.cumsum(losses[worst_first]), _BULK * losses.sum()) + 1]
+        spell = Spell(tuple(sorted(bulk.tolist())), told=tuple(followed))
+        text = f"Most of that loss came {self._period(spell.days)}."
+        if cause == "carbon" and limits["light"] > limits["carbon"]:
+            cause, text = "light", f"{text} It stands for the light that neighbours took."
+        question = "Why did temperature hold it back?" if cause == "temperature" else f"Why was {cause} short?"
+        return Answer(question, text, tuple(self._causes.follow(cause, spell)))
+
+    def of_organ(self, life: Life, day: int) -> tuple[list[Answer], str | None]:
+        mass, length = life.at("mass_g", day), life.at("length_mm", day)
+        is_past = day > life.last
+        sizes = [f"{'weighed' if is_past else 'weighs'} {grams(mass)}"] if mass else []
+        sizes += [f"{'was' if is_past else 'is'} {number(length)} mm long"] if length else []
+        text = f"{'On its last day it' if is_past else 'It'} {listed(sizes)}." if sizes else "It has yet to grow."
+        if moved := life.at("mass_in_g", day):
+            text += f" Other organs gave it {grams(moved)}."
+        if given := life.at("mass_out_g", day):
+            text += f" It gave {grams(given)} to other organs."
+        limits = life["limited_by"][: day + 1 - life.first].tolist()
+        counts = Counter(limit for limit in limits if limit).most_common()
+        if not counts:
+            return [Answer("Why is it this size?", f"{text} No limit on its growth was recorded.")], None
+        text += " Its growth was limited " + listed(f"by {limit} on {counted(n, 'day')}" for limit, n in counts)
+        text += f", out of {len(limits)}."
+        limit = counts[0][0]
+        days = tuple(life.first + i for i, one in enumerate(limits) if one == limit)
+        steps = self._causes.follow(limit, Spell(days))
+        if limit == "water":
+            own_soil = self._causes.soil_of(life, Spell(days))
+            steps = steps + [step for step in own_soil if step not in steps]
+        behind = Answer(f"Why did {limit} limit it?", f"That was {self._period(days)}.", tuple(steps))
+        return [Answer("Why is it this size?", text), behind], limit
+
+    def of_soil(self, unit: Life, day: int) -> Answer:
+        now, at_first = (percent(max(unit.at("available_fraction", one), 0.0)) for one in (day, 0))
+        taken_mm = unit["uptake_mm"][: day + 1].sum()
+        text = (
+            f"It lies {unit.at('top_mm', day):.0f} to {unit.at('bottom_mm', day):.0f} mm deep, and holds "
+            f"{number(unit.at('water_mm', day))} mm of water. It has {now} of the water that it can keep for the "
+            f"crop, against {at_first} on the first day. Roots have drawn {number(taken_mm)} mm from it."
+        )
+        return Answer("How wet is it?", text)

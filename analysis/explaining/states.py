@@ -1,0 +1,106 @@
+"""Why an agent is in its state, or why it died."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from phytomer.analysis.explaining import wording
+from phytomer.analysis.explaining.causes import Answer, Causes, Spell, Step
+from phytomer.analysis.explaining.lives import DEAD_STATES, Life, Lives, Move
+from phytomer.analysis.explaining.wording import counted, full_date, grams, listed, number, spoken
+
+#: A transition's cause is in words, and these show which limit it names.
+_LIMIT_WORDS = {
+    "water": "drought|water stress|too dry",
+    "nitrogen": "nitrogen",
+    "light": "shad|light",
+    "carbon": "carbon|dry matter|grew too slowly",
+    "temperature": "frost|heat",
+}
+
+
+class States:
+    """Answers from the logged transitions."""
+
+    def __init__(self, lives: Lives, causes: Causes) -> None:
+        self.lives, self._causes = lives, causes
+
+    def _numbers(self, life: Life, day: int) -> str:
+        """A shoot stands for many, which need not all be formed or all survive."""
+        counts = life["count_per_m2"][: day + 1 - life.first]
+        most = counts.max()
+        text = f" At most it stood for {number(most)} shoots per m²"
+        if counts[-1] > 0.995 * most:
+            return f"{text}."
+        falling = self.lives.date(life.first + int(np.flatnonzero(counts == most)[-1]) + 1)
+        when = f"by {wording.day_and_month(self.lives.date(life.first + len(counts) - 1))}"
+        return (
+            f"{text}. They began to die on {wording.day_and_month(falling)}, and {number(counts[-1])} were left {when}."
+        )
+
+    def answer(self, life: Life, day: int) -> Answer:
+        moves, state = life.moves_until(day), life.state_on(day)
+        if state in DEAD_STATES and moves:
+            return self._death(life, moves)
+        if moves:
+            text = self._move(moves[-1])
+        else:
+            start = f"it appeared, on {full_date(self.lives.date(life.first))}" if life.is_organ else "the run began"
+            text = f"It has been {spoken(state)} since {start}."
+        life_cycle = self.lives.result.life_cycles.get(life.agent_class)
+        ahead = dict.fromkeys(t.target for t in life_cycle.leaving.get(state, ())) if life_cycle else {}
+        if ahead and life.is_present(day):
+            text += f" From here it can go to {listed(map(spoken, ahead), 'or')}."
+        elif not life.is_present(day):
+            text += f" It left the plant on {full_date(self.lives.date(life.last + 1))}."
+        if life.kind == "tiller" and life.is_organ:
+            text += self._numbers(life, day)
+        return Answer("Why is it in this state?", text, self._behind_move(life, moves[-1]) if moves else ())
+
+    def _death(self, life: Life, moves: list[Move]) -> Answer:
+        at = next(i for i, move in enumerate(moves) if move.target in DEAD_STATES)
+        death, before = moves[at], moves[at - 1] if at else None
+        text = self._move(death)
+        if life.is_organ:
+            text += f" It was {counted(max(death.day - life.first, 0), 'day')} old."
+        steps = self._behind_move(life, death)
+        if before and before.target in ("senescing", "dying"):
+            since = wording.day_and_month(self.lives.date(before.day))
+            text += f" It had been {before.target} since {since}"
+            text += "." if before.cause == death.cause else f", when {before.cause}."
+            steps = steps or self._behind_move(life, before)
+        if life.kind == "tiller" and life.is_organ:
+            text += self._numbers(life, death.day)
+        elif life.is_organ and (given := life.at("n_out_g", death.day)):
+            text += f" In its life it passed {grams(given)} of nitrogen to other organs."
+        if at + 1 < len(moves):
+            text += " " + self._move(moves[-1])
+        shoot = self.lives.by_address.get(life.address.split("/")[0])
+        if shoot and shoot is not life and shoot.kind == "tiller":
+            for move in shoot.moves:
+                if move.day == death.day and move.target in DEAD_STATES and move.cause != death.cause:
+                    steps = (Step(shoot.address, self._move(move)), *self._behind_move(shoot, move))
+        return Answer("Why did it die?", text, steps)
+
+    def _move(self, move: Move) -> str:
+        date = full_date(self.lives.date(move.day))
+        return f"It went from {spoken(move.source)} to {spoken(move.target)} on {date}, because {move.cause}."
+
+    def _behind_move(self, life: Life, move: Move) -> tuple[Step, ...]:
+        """The limit that a transition's cause names, followed down the graph on that day."""
+        if life.is_organ or life.kind == "plant":
+            for limit, words in _LIMIT_WORDS.items():
+                if re.search(words, move.cause):
+                    steps = self._causes.follow(limit, Spell((move.day,)))
+                    return (*self._overtopping(life, move.day), *steps) if limit == "light" else tuple(steps)
+        return ()
+
+    def _overtopping(self, life: Life, day: int) -> list[Step]:
+        shoots = [organ for organ in self.lives.organs if organ.kind == "tiller" and organ.is_present(day)]
+        tallest = max(shoots, key=lambda shoot: shoot.at("length_mm", day), default=life)
+        if life not in shoots or tallest is life:
+            return []
+        theirs, own = (number(shoot.at("length_mm", day)) for shoot in (tallest, life))
+        return [Step(tallest.address, f"That shoot stood {theirs} mm tall, and this one {own} mm.")]

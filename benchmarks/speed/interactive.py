@@ -1,0 +1,102 @@
+"""How soon the app answers a slider, and what the report adds to a run."""
+
+import subprocess
+import sys
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from time import perf_counter
+
+from benchmarks.browser import CHROMIUM, chromium, served_app
+from benchmarks.pages import machine, table, verdict
+
+_SLIDER_LIMIT_S, _REPORT_LIMIT_S, _REPORT_LIMIT_MB = 1.0, 2.0, 5.0
+_REPEATS = 3
+_NITROGEN_KG_HA = (40, 80, 120, 160, 200, 240, 280)
+_WHEATS = (("apsim", "default"), ("cohort", "default"), ("sirius", "default"), ("cohort", "emergent"))
+_RUNS = {
+    "wheat": ["wheat"],
+    "wheat, cohort leaves and emergent tillers at 25 plants/m²": [
+        "wheat", "--set", "crop.canopy=cohort", "--set", "crop.tillering=emergent", "--set", "crop.plants_per_m2=25",
+    ],
+    "sunflower": ["sunflower"],
+    "3D plant": ["dry-spell-late-dry"],
+}  # fmt: skip
+#: Timed inside the page: from the slider's event to the frame after the one that holds the new chart.
+_MOVE_SLIDER = """([slider, value]) => new Promise((done) => {
+    const started = performance.now();
+    new MutationObserver((_, observer) => {
+        observer.disconnect();
+        requestAnimationFrame(() => requestAnimationFrame(() => done((performance.now() - started) / 1000)));
+    }).observe(document.querySelector(".ph-charts"), { childList: true });
+    slider.value = value;
+    slider.dispatchEvent(new Event("input"));
+})"""
+
+
+def _slider_rows() -> list[list[str]]:
+    rows = []
+    with served_app() as address, chromium() as browser:
+        tab = browser.new_page(viewport={"width": 1440, "height": 900})
+        tab.goto(address)
+        for canopy, tillering in _WHEATS:
+            tab.get_by_label("Leaf model").select_option(canopy)
+            tab.get_by_label("Tillering").select_option(tillering)
+            seconds = []
+            for value in _NITROGEN_KG_HA:
+                tab.wait_for_selector('.ph-app[aria-busy="false"]')
+                tab.wait_for_timeout(300)
+                seconds.append(
+                    tab.evaluate(_MOVE_SLIDER, [tab.get_by_label("Nitrogen", exact=True).element_handle(), value])
+                )
+            slowest = max(seconds)
+            rows.append(
+                [canopy, tillering, f"{median(seconds):.2f}", f"{slowest:.2f}", verdict(slowest < _SLIDER_LIMIT_S)]
+            )
+    return rows
+
+
+def _run_seconds(arguments: list[str], folder: Path) -> float:
+    started = perf_counter()
+    command = [sys.executable, "-m", "phytomer", "run", *arguments, "-o", str(folder)]
+    subprocess.run(command, check=True, capture_output=True)
+    return perf_counter() - started
+
+
+def _report_row(name: str, arguments: list[str]) -> list[str]:
+    with TemporaryDirectory() as home:
+        folder = Path(home) / "run"
+        pairs = [[_run_seconds(arguments + more, folder) for more in (["--no-report"], [])] for _ in range(_REPEATS)]
+        megabytes = (folder / "report.html").stat().st_size / 1e6
+    without, with_report = map(min, zip(*pairs, strict=True))
+    added = with_report - without
+    met = added < _REPORT_LIMIT_S and megabytes < _REPORT_LIMIT_MB
+    return [name, f"{without:.2f}", f"{added:.2f}", f"{with_report / without:.2f}", f"{megabytes:.2f}", verdict(met)]
+
+
+def page(data: Path, pictures: Path) -> str:
+    if not CHROMIUM:
+        raise SystemExit("this page is measured in a browser, and there is no chromium on PATH")
+    sliders = table(["Leaf model", "Tillering", "Median (s)", "Slowest (s)", "Target"], _slider_rows())
+    header = ["Example", "Without (s)", "Added (s)", "With ÷ without", "Size (MB)", "Target"]
+    reports = table(header, [_report_row(name, arguments) for name, arguments in _RUNS.items()])
+    return f"""
+# Speed of the app and the report
+
+Measured on {machine()}.
+
+## A slider
+
+The nitrogen slider of `phytomer app` is moved {len(_NITROGEN_KG_HA)} times in headless Chromium, on the wheat example.
+Each time runs from the slider's event until the new season is on the screen, so it covers the simulation, the transfer
+and the drawing. The target is under {_SLIDER_LIMIT_S:g} s for every move.
+
+{sliders}
+
+## The report
+
+`phytomer run` is timed as a whole process with and without `--no-report`, and the best of {_REPEATS} is kept. The
+target is under {_REPORT_LIMIT_S:g} s added, and a file under {_REPORT_LIMIT_MB:g} MB.
+
+{reports}
+"""

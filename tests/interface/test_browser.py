@@ -1,0 +1,187 @@
+"""The report and the app in Chromium. Every test also fails on a console error or a request to the network."""
+
+import re
+import zipfile
+from http.client import HTTPConnection
+
+import pytest
+from playwright.sync_api import expect
+
+import phytomer
+from benchmarks.browser import CHROMIUM, chromium, served_app
+
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no chromium on PATH")
+expect.set_options(timeout=60_000)
+
+NAME = "</title><script>window.ran = true</script><img src=x> =1+1 {{ 7 * 7 }}"
+LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 375, "height": 740}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as started:
+        yield started
+
+
+@pytest.fixture(scope="module")
+def app():
+    with served_app("wheat", "--set", f"name={NAME}") as address:
+        yield address
+
+
+@pytest.fixture(scope="module")
+def wheat(tmp_path_factory):
+    result = phytomer.run(phytomer.example("wheat", {"name": NAME, "crop.canopy": "sirius"}))
+    return result, (result.save(tmp_path_factory.mktemp("report") / "run") / "report.html").as_uri()
+
+
+@pytest.fixture
+def open_page(browser):
+    contexts, troubles = [], []
+
+    def opened(address, viewport=LAPTOP):
+        contexts.append(browser.new_context(viewport=viewport))
+        page = contexts[-1].new_page()
+        page.set_default_timeout(60_000)
+        page.on("console", lambda message: message.type == "error" and troubles.append(message.text))
+        page.on("pageerror", lambda error: troubles.append(str(error)))
+        page.on("request", lambda asked: asked.url.startswith((address, "blob:")) or troubles.append(asked.url))
+        page.goto(address)
+        expect(page.locator(".ph-answers h3").first).to_be_visible()
+        return page
+
+    yield opened
+    for context in contexts:
+        context.close()
+    assert troubles == []
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def labelled(page, name):
+    return page.get_by_label(name, exact=True)
+
+
+def key_result(page, label):
+    return page.locator(".ph-results div", has_text=label).locator("dd").first
+
+
+def click_on(page, address):
+    """Click with the mouse where the organ is drawn and nothing covers it."""
+    organ = page.locator(f'path[data-organ="{address}"]')
+    organ.evaluate("path => path.scrollIntoView({ block: 'center' })")
+    place = organ.evaluate("""path => {
+        const box = path.getBoundingClientRect();
+        for (let x = Math.ceil(box.left); x < box.right; x++)
+            for (let y = Math.ceil(box.top); y < box.bottom; y++)
+                if (document.elementFromPoint(x, y) === path) return [x, y];
+    }""")
+    page.mouse.click(*place)
+    expect(labelled(page, "Organ")).to_have_value(address)
+
+
+def ringed_state(page):
+    return page.locator('.ph-diagram g:has(.ring[opacity="1"])')
+
+
+def play_pause_step_and_rewind(page):
+    day = labelled(page, "Day")
+    button(page, "Rewind").click()
+    expect(page.locator(".ph-clock")).to_contain_text("1 May 2020")
+    expect(page.locator("path[data-organ]")).to_have_count(0)
+    button(page, "Play").click()
+    expect(page.locator('path[data-organ="main/leaf1"]')).to_be_visible()
+    button(page, "Pause").click()
+    paused = int(day.input_value())
+    button(page, "Step forward").click()
+    page.wait_for_timeout(200)
+    assert int(day.input_value()) == paused + 1
+    button(page, "Step back").click()
+    assert int(day.input_value()) == paused
+
+
+@pytest.mark.parametrize("viewport", [LAPTOP, PHONE], ids=["laptop", "phone"])
+def test_the_report_plays_and_a_clicked_leaf_tells_its_story(open_page, wheat, viewport):
+    result, address = wheat
+    page = open_page(address, viewport)
+    expect(key_result(page, "Yield")).to_have_text(f"{result.summary['yield_g_m2']:.0f} g/m²")
+    play_pause_step_and_rewind(page)
+    labelled(page, "Day").fill("130")
+    expect(page.locator(".ph-clock")).to_contain_text("8 Sep 2020")
+    click_on(page, "main/leaf9")
+    leaf = result.on("2020-09-08").loc["main/leaf9"]
+    expect(ringed_state(page)).to_have_attribute("data-state", leaf["state"])
+    expect(page.locator(".ph-today")).to_contain_text(f"{leaf['green_area_mm2']:,.0f} mm² green")
+    expect(page.locator(".ph-today")).to_be_in_viewport()
+    for answer in result.why("main/leaf9").answers:
+        expect(page.locator(".ph-answers")).to_contain_text(answer.text)
+    assert page.evaluate("document.documentElement.scrollWidth") <= viewport["width"]
+
+
+def test_a_row_of_the_lives_chart_opens_its_organ(open_page, wheat):
+    page = open_page(wheat[1])
+    label = page.locator(".ph-lives text", has_text="root/2")
+    label.scroll_into_view_if_needed()
+    box = label.bounding_box()
+    page.mouse.click(box["x"] + 700, box["y"] + box["height"] / 2)
+    expect(labelled(page, "Organ")).to_have_value("root/2")
+
+
+def test_a_scenarios_name_stays_text(open_page, wheat, app):
+    for address in (wheat[1], app):
+        page = open_page(address)
+        expect(page.locator(".ph-title h1")).to_have_text(NAME)
+        assert page.evaluate("window.ran") is None
+
+
+def test_the_app_follows_its_sliders_and_each_visitor_has_a_crop_of_their_own(open_page, app):
+    page, other = open_page(app), open_page(app, PHONE)
+    opening = key_result(page, "Yield").inner_text()
+    play_pause_step_and_rewind(page)
+    button(page, "Pin to compare").click()
+    labelled(page, "Leaf model").select_option("sirius")
+    for share in ("60", "40", "20"):  # faster than the runs, as in a drag
+        labelled(page, "Rain and irrigation").fill(share)
+    drought = phytomer.run(phytomer.example("wheat", {"crop.canopy": "sirius", "climate_shift.rain_factor": 0.2}))
+    expect(key_result(page, "Yield")).to_have_text(f"{drought.summary['yield_g_m2']:.0f} g/m²")
+    expect(page.locator(".ph-results")).to_contain_text(f"was {opening}")
+    labelled(page, "Day").fill("145")
+    expect(page.locator('path[data-pinned="main"]')).to_be_attached()
+    click_on(page, "main/leaf10")
+    why = drought.why("main/leaf10", "2020-09-23")
+    expect(ringed_state(page)).to_have_attribute("data-state", why.state)
+    expect(page.locator(".ph-answers")).to_contain_text(why.answers[-1].text)
+    button(page, "Cut this leaf").click()
+    expect(page.locator(".ph-timeline")).to_contain_text("it was cut off")
+
+    button(other, "Experiment").click()
+    button(other, "Pin to compare").click()
+    expect(button(other, "Unpin")).to_be_visible()
+    expect(key_result(other, "Yield")).to_have_text(opening)
+
+
+def test_a_bad_upload_shows_its_message_and_the_app_goes_on(open_page, app, tmp_path):
+    page = open_page(app)
+    bad = {"name": "<b>notes.csv", "mimeType": "text/csv", "buffer": b"a shopping list\n"}
+    labelled(page, "Weather file").set_input_files(bad)
+    expect(page.locator(".ph-error")).to_contain_text("<b>notes.csv")
+    labelled(page, "Crop").select_option("sunflower")
+    expect(key_result(page, "Oil")).to_be_visible()
+    expect(page.locator(".ph-error")).to_have_count(0)
+    with page.expect_download() as download:
+        button(page, "Download").click()
+    zipfile.ZipFile(download.value.path()).extractall(tmp_path)
+    assert phytomer.Result.load(tmp_path / "phytomer-run").summary["species"] == "sunflower"
+    labelled(page, "Weather file").set_input_files(tmp_path / "phytomer-run/synthetic-weather.csv")
+    expect(page.locator(".ph-controls")).to_contain_text("Weather: synthetic-weather.csv, 2020-04-10 to 2020-09-30")
+
+
+def test_the_app_answers_only_to_this_computers_name(app):
+    assert re.fullmatch(r"http://127\.0\.0\.1:\d+", app)
+    for host, status in (("localhost", 200), ("elsewhere.invalid", 400)):
+        connection = HTTPConnection(app.removeprefix("http://"))
+        connection.request("GET", "/", headers={"Host": host})
+        assert connection.getresponse().status == status
+        connection.close()

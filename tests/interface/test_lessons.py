@@ -1,0 +1,64 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+LESSONS = Path(__file__).resolve().parents[2] / "lessons"
+
+#: What each lesson's text says of its results, as a last cell.
+CLAIMS = {
+    "1-thermal-time": """
+assert intervals["days"].max() > 1.5 * intervals["days"].min()
+assert intervals["degree-days"].between(85, 105).all()
+""",
+    "2-life-of-a-leaf": """
+assert life.nitrogen_g["held"] < 0.5 * life.daily["n_g"].max()
+assert next(iter(life.nitrogen_g["went_to"])) == "ears"
+assert life.carbon_g["held"] > 0.9 * sum(life.carbon_g["came_from"].values())
+assert life.size["area_mm2"] < life.size["potential_area_mm2"]
+assert min(costs["main/leaf9"], costs[flag_leaf]) > 3 * abs(costs["main/leaf2"])
+""",
+    "3-tillers-and-crowding": """
+assert harvest["ears_per_plant"].is_monotonic_decreasing
+assert harvest["yield_g_m2"].max() < 2 * harvest["yield_g_m2"].min()
+""",
+    "4-drought-early-and-late": """
+kept = harvest[["max_lai", "grains_per_m2", "grain_mass_mg"]].apply(lambda column: column / column["watered"])
+assert kept.loc["early", "max_lai"] < 0.95 < kept.loc["late", "max_lai"]
+assert kept.loc["early", "grains_per_m2"] < 0.9 < kept.loc["late", "grains_per_m2"]
+assert kept.loc["late", "grain_mass_mg"] < 0.95 < kept.loc["early", "grain_mass_mg"]
+assert why.main_cause == "water" and gain.loc[why.organ, "area_change_mm2"] > 0
+assert gain.loc["main/leaf5", "area_change_mm2"] == 0
+""",
+    "5-your-own-rule": """
+assert "frost burnt it" in str(why) and tender.summary["max_lai"] < usual.summary["max_lai"]
+""",
+}
+
+
+def test_every_lesson_has_its_claims_checked():
+    assert sorted(path.stem for path in LESSONS.glob("*.ipynb")) == list(CLAIMS)
+
+
+@pytest.mark.parametrize("name", CLAIMS)
+def test_a_lesson_runs_and_shows_what_it_says(name, tmp_path, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND")
+    notebook = nbformat.read(LESSONS / f"{name}.ipynb", 4)
+    assert not any(cell.get("outputs") for cell in notebook.cells)
+    assert "## Exercises" in notebook.cells[-1].source
+    notebook.cells.append(nbformat.v4.new_code_cell(CLAIMS[name]))
+    NotebookClient(notebook, timeout=120, resources={"metadata": {"path": tmp_path}}).execute()
+    shown = {kind for cell in notebook.cells for out in cell.get("outputs", ()) for kind in out.get("data", ())}
+    assert shown & {"image/png", "image/svg+xml"}
+
+
+def test_an_organ_rule_runs_outside_the_package_in_under_30_lines(tmp_path):
+    notebook = nbformat.read(LESSONS / "5-your-own-rule.ipynb", 4)
+    program = next(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    assert len(program.splitlines()) < 30
+    (tmp_path / "rule.py").write_text(program, encoding="utf-8")
+    done = subprocess.run([sys.executable, "rule.py"], cwd=tmp_path, capture_output=True, check=True)
+    assert b"with our rule" in done.stdout
