@@ -10,12 +10,12 @@ import numpy as np
 from phytomer.analysis.explaining.lives import Life, Lives
 from phytomer.analysis.explaining.wording import counted, day_and_month, listed, number, percent, spoken
 
-_USEFUL_RAIN_MM = 5.0
+_USEFUL_RAIN_MM, _USEFUL_NITRATE_KG_HA = 5.0, 15.0
 _UNSTRESSED = 0.99  # a factor above this is not worth a sentence
 _MILD = 0.9  # a stress begins, and is worth following behind another, below this
 _PROCESSES = ("expansion", "photosynthesis")
 _AMPLE = 0.75  # of the available water
-_MOST_NAMED = 6  # soil units that get a line each
+_MOST_LINES, _MOST_NAMED = 3, 12  # dry soil units that get a line each, and that are named at all
 
 
 @dataclass(frozen=True)
@@ -68,15 +68,25 @@ class Causes:
         rows, day = self.lives.uptake.get(root.address, ()), self._worst_day("water", spell)
         return [self._soil_unit(self.lives.soil_units[row], day) for row in rows]
 
+    def stranded_nitrate_kg_ha(self, spell: Spell) -> float:
+        """The nitrate in dry soil on a spell's worst day, if it was much, and most of all there was."""
+        day = self._worst_day("nitrogen", spell)
+        nitrate = self.lives.soil_grid("no3_kg_ha")[:, day]
+        stranded = float(nitrate[self._dry_units(day)].sum())
+        return stranded if stranded > max(_USEFUL_NITRATE_KG_HA, 0.5 * nitrate[self._rooted_units(day)].sum()) else 0.0
+
     def _soil_unit(self, unit: Life, day: int) -> Step:
         """How one layer or cell stood on a day, and since when."""
-        moves = unit.moves_until(day)
-        since = self._on(moves[-1].day) if moves else "the run began"
+        since = self._since(unit, day)
         return Step(
             unit.address,
             f"{unit.at('top_mm', day):.0f} to {unit.at('bottom_mm', day):.0f} mm: {unit.state_on(day)} since "
             f"{since}, with {percent(max(unit.at('available_fraction', day), 0.0))} of its available water left.",
         )
+
+    def _since(self, unit: Life, day: int) -> str:
+        moves = unit.moves_until(day)
+        return self._on(moves[-1].day) if moves else "the run began"
 
     def _on(self, day: int) -> str:
         return day_and_month(self.lives.date(day))
@@ -99,11 +109,11 @@ class Causes:
         return min(spell.days, key=lambda day: (sum(factor[day] for factor in factors), -day))
 
     def _signal(self, cause: str, spell: Spell) -> list[Step]:
-        worst = self._worst_day(cause, spell)
-        factors = {one: f for one, f in self._factors(cause, spell.process).items() if f[worst] < _UNSTRESSED}
+        worst, days = self._worst_day(cause, spell), list(spell.days)
+        factors = {one: f for one, f in self._factors(cause, spell.process).items() if f[days].mean() < _UNSTRESSED}
         if not factors:
             return []
-        days, process = list(spell.days), min(factors, key=lambda one: factors[one][worst])
+        process = min(factors, key=lambda one: factors[one][worst])
         factor = factors[process]
         allowed = listed(f"{percent(values[days].mean())} of full {one}" for one, values in factors.items())
         text = f"{cause.capitalize()} allowed {allowed}"
@@ -140,20 +150,31 @@ class Causes:
         depth, drawn = lives.total("root_depth_mm"), lives.soil_grid("uptake_mm")[:, day].sum()
         reach = f"reached {number(depth[day])} mm deep, and " if depth is not None else ""
         steps = [Step("roots", f"On {self._on(day)} they {reach}drew {number(drawn)} mm of water.")]
-        states = lives.soil_grid("state")[:, day]
-        dry, others = [row for row in rooted if states[row] == "dry"], [row for row in rooted if states[row] != "dry"]
-        if len(dry) <= _MOST_NAMED:
-            steps += [self._soil_unit(lives.soil_units[row], day) for row in dry]
-        else:
-            wet_days = np.flatnonzero((lives.soil_grid("state")[dry, :day] != "dry").all(axis=0))
-            since = self._on(wet_days[-1] + 1) if len(wet_days) else "the run began"
-            steps.append(Step(self._named(dry), f"Dry, some since {since}: {self._water_left(dry, day)}."))
+        dry = self._dry_units(day)
+        steps += self._dryness(dry, day)
+        others = sorted(set(rooted).difference(dry))
         if others:
             text = f"Not dry: {self._water_left(others, day)}."
             if not dry and lives.soil_grid("available_fraction")[others, day].mean() > _AMPLE:
                 return [*steps, Step(self._named(others), f"{text} The limit was in drawing it, not in the store.")]
             steps.append(Step(self._named(others), text))
         return steps + self._rain(day)
+
+    def _dry_units(self, day: int) -> list[int]:
+        states = self.lives.soil_grid("state")[:, day]
+        return [row for row in self._rooted_units(day) if states[row] == "dry"]
+
+    def _dryness(self, dry: list[int], day: int) -> list[Step]:
+        """A line for each of a few layers, one for several, and a count for the cells of a 3D soil."""
+        units = [self.lives.soil_units[row] for row in dry]
+        if len(dry) <= _MOST_LINES:
+            return [self._soil_unit(unit, day) for unit in units]
+        if len(dry) <= _MOST_NAMED:
+            since = listed(f"{unit.address} since {self._since(unit, day)}" for unit in units)
+        else:
+            wet_days = np.flatnonzero((self.lives.soil_grid("state")[dry, :day] != "dry").all(axis=0))
+            since = f"some since {self._on(wet_days[-1] + 1) if len(wet_days) else 'the run began'}"
+        return [Step(self._named(dry), f"Dry: {since}. In all, {self._water_left(dry, day)}.")]
 
     def _water_left(self, rows: list[int], day: int) -> str:
         grid = self.lives.soil_grid
@@ -192,10 +213,9 @@ class Causes:
             if nitrate[peak] > 1.1 * nitrate[day]:
                 text += f" (down from {number(nitrate[peak])} on {self._on(peak)})"
             text += f", and {number(ammonium)} as ammonium." if ammonium >= 0.05 else "."
-            dry = [row for row in rooted if lives.soil_grid("state")[row, day] == "dry"]
-            if (in_dry := lives.soil_grid("no3_kg_ha")[dry, day].sum()) > 0.5 * nitrate[day]:
-                text += f" Uptake needs water, and {percent(in_dry / nitrate[day])} of that nitrate lay in dry soil."
-                stranded = [self._soil_unit(lives.soil_units[row], day) for row in dry[:_MOST_NAMED]] + self._rain(day)
+            if stranded_kg_ha := self.stranded_nitrate_kg_ha(spell):
+                text += f" Of that nitrate, {percent(stranded_kg_ha / nitrate[day])} lay in dry soil."
+                stranded = self._dryness(self._dry_units(day), day) + self._rain(day)
             steps.append(Step(self._named(rooted), text))
         steps += stranded
         applied = lives.total("fertiliser_kg_ha")

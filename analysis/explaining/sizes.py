@@ -75,7 +75,7 @@ class Sizes:
             (cause for cause in CAUSES if area.lost[cause] > 1e-9 * shortfall), key=lambda cause: -area.lost[cause]
         )
         text += f", {percent(area.grown / potential)} of a potential {number(potential)} mm².{left}"
-        text += f" The missing {number(shortfall)} mm² went to:"
+        text += f" The {number(shortfall)} mm² that never grew are put down to:"
         parts = tuple(Step(c, f"{number(area.lost[c])} mm² ({percent(area.lost[c] / shortfall)})") for c in causes)
         followed = [causes[0], *(cause for cause in causes[1:2] if area.lost[cause] >= _RIVAL * shortfall)]
         return [
@@ -84,10 +84,10 @@ class Sizes:
         ], causes[0]
 
     def _what_is_left(self, life: Life, area: Area, day: int) -> str:
-        text = ""
+        text, last = "", min(day, life.last + 1)
         for event in self.lives.result.scenario.management["defoliation"]:
             cut = event.model_dump()
-            if fnmatchcase(life.address, cut["organ"]) and life.first < (cut["date"] - self.lives.start).days <= day:
+            if fnmatchcase(life.address, cut["organ"]) and life.first < (cut["date"] - self.lives.start).days <= last:
                 text += f" Defoliation took {percent(cut['fraction'])} of it on {wording.day_and_month(cut['date'])}."
         is_standing = any(leaf.is_present(day) for leaf, _ in area.leaves)
         if is_standing and 0.0 < area.green < (1.0 - _NEGLIGIBLE) * area.grown:
@@ -106,6 +106,8 @@ class Sizes:
         text = f"Most of that loss came {self._period(spell.days)}."
         if cause == "carbon" and limits["light"] > limits["carbon"]:
             cause, text = "light", f"{text} It stands for the light that neighbours took."
+        elif cause == "nitrogen" and self._causes.stranded_nitrate_kg_ha(spell):
+            text += " The nitrogen was there, but roots cannot take it from dry soil: behind this lies drought."
         question = "Why did temperature hold it back?" if cause == "temperature" else f"Why was {cause} short?"
         return Answer(question, text, tuple(self._causes.follow(cause, spell)))
 

@@ -52,7 +52,7 @@ class States:
         life_cycle = self.lives.result.life_cycles.get(life.agent_class)
         ahead = dict.fromkeys(t.target for t in life_cycle.leaving.get(state, ())) if life_cycle else {}
         if ahead and life.is_present(day):
-            text += f" From here it can go to {listed(map(spoken, ahead), 'or')}."
+            text += f" From here it can go to {listed(map(spoken, sorted(ahead, key=DEAD_STATES.__contains__)), 'or')}."
         elif not life.is_present(day):
             text += f" It left the plant on {full_date(self.lives.date(life.last + 1))}."
         if life.kind == "tiller" and life.is_organ:
@@ -77,11 +77,11 @@ class States:
             text += f" In its life it passed {grams(given)} of nitrogen to other organs."
         if at + 1 < len(moves):
             text += " " + self._move(moves[-1])
-        shoot = self.lives.by_address.get(life.address.split("/")[0])
-        if shoot and shoot is not life and shoot.kind == "tiller":
-            for move in shoot.moves:
+        # It may have died with its shoot or its plant, whose own cause is then the deeper one.
+        for bearer in filter(None, map(self.lives.by_address.get, (life.address.split("/")[0], "plant"))):
+            for move in bearer.moves:
                 if move.day == death.day and move.target in DEAD_STATES and move.cause != death.cause:
-                    steps = (Step(shoot.address, self._move(move)), *self._behind_move(shoot, move))
+                    steps = (Step(bearer.address, self._move(move)), *self._behind_move(bearer, move))
         return Answer("Why did it die?", text, steps)
 
     def _move(self, move: Move) -> str:
@@ -92,7 +92,7 @@ class States:
         """The limit that a transition's cause names, followed down the graph on that day."""
         if life.is_organ or life.kind == "plant":
             for limit, words in _LIMIT_WORDS.items():
-                if re.search(words, move.cause):
+                if re.search(rf"\b({words})", move.cause):
                     steps = self._causes.follow(limit, Spell((move.day,)))
                     return (*self._overtopping(life, move.day), *steps) if limit == "light" else tuple(steps)
         return ()

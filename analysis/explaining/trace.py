@@ -133,7 +133,7 @@ def _partners(lives: Lives, life: Life, own: str, theirs: str) -> dict[str, floa
 def _account_rows(account: dict[str, Any]) -> list[tuple[str, str]]:
     if not account or not account["came_from"]:
         return []
-    least = 1e-4 * sum(account["came_from"].values())
+    least = 1e-3 * sum(account["came_from"].values())
     rows = []
     for label, places in (("came from", account["came_from"]), ("went to", account["went_to"])):
         if amounts := [f"{place} ({grams(amount)})" for place, amount in places.items() if amount > least]:

@@ -1,10 +1,10 @@
 // Charts through time. Each is drawn once for a run and a width; only its cursor moves with the day.
 
-const MARGIN = { top: 8, right: 10, bottom: 22, left: 54 };
+const MARGIN = { top: 8, right: 10, bottom: 22, left: 56 };
 
 /** The frame that all charts share: dates along the bottom, a cursor, and a click to go to a day. */
 class TimeFrame {
-  constructor(viewer, width, height, left = MARGIN.left) {
+  constructor(viewer, width, height, left) {
     const { firstDay, lastDay } = (this.run = viewer.run);
     this.left = left;
     this.right = width - MARGIN.right;
@@ -57,12 +57,13 @@ const chartTotal = ({ stacks, lines }, day) =>
   (stacks ?? lines.slice(0, 1)).reduce((sum, one) => sum + valueOn(one.values, day), 0);
 
 function amountChart(viewer, chart, width, height, pinnedChart) {
-  const frame = new TimeFrame(viewer, width, height), { days } = frame;
+  const days = range(viewer.run.firstDay, viewer.run.lastDay);
   const { stacks = [], lines = [], bars = [] } = chart;
   const read = (one) => days.map((day) => valueOn(one.values, day));
   const pinned = pinnedChart && days.map((day) => chartTotal(pinnedChart, viewer.pinned.dayLike(viewer.run, day)));
   const totals = [days.map((day) => chartTotal(chart, day)), pinned || [], ...[...lines, ...bars].map(read)];
   const most = 1.05 * totals.flat().reduce((a, b) => Math.max(a, b), 0) || 1;
+  const frame = new TimeFrame(viewer, width, height, MARGIN.left + (most < 1e4 ? 0 : 10));
   const y = (value) => frame.bottom - (Math.max(value, 0) / most) * (frame.bottom - MARGIN.top);
   const points = (values) => values.map((value, i) => point(frame.x(days[i]), y(value)));
   const line = (values, stroke, more) => svg("path", { d: `M${points(values).join("L")}`, class: "ph-line", stroke, ...more });

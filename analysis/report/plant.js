@@ -61,9 +61,10 @@ class PlantPicture {
     const shown = pinned ? [[pinned, pinned.dayLike(run, day), "pinned"], [run, day, "this run"]] : [[run, day, ""]];
     const most = (read) => Math.max(...shown.map(([one, itsDay]) => read(one, itsDay)));
     const ground = Math.round(run.skyShare * height), lane = Math.max(width - AXIS_PX, 40) / shown.length;
+    // Side by side, the tips of the widest leaves may cross.
     const above = Math.min(
       (ground - 8) / most((one, itsDay) => valueOn(one.height, itsDay)),
-      (0.5 * lane) / most((one, itsDay) => valueOn(one.halfWidth, itsDay)),
+      ((pinned ? 0.62 : 0.5) * lane) / most((one, itsDay) => valueOn(one.halfWidth, itsDay)),
     );
     const depth = most((one) => one.depth), below = (height - ground - 6) / depth;
     this.reachable = [];

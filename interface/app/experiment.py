@@ -14,7 +14,8 @@ from phytomer.scheduler.scenario import Scenario
 
 _SOWING_RANGE_DAYS = 60
 _EXTRA_DAYS_PER_DEGREE = 20  # a cooled crop needs longer to mature
-_LEAST_SEASON = 0.75  # the share of the days from sowing to the end that a year of weather must cover
+_EXTRA_DAYS_ELSEWHERE = 120  # and so may one in a visitor's own climate
+_LEAST_SEASON = 0.6  # the share of the days from sowing to the end that a year of weather must cover
 _HALF_YEAR_DAYS = 182
 
 
@@ -81,7 +82,7 @@ class Experiment:
         first, last = self._limits()
         start = max(first, base.start + year + sowing)
         longer = max(sowing, dt.timedelta(0)) + dt.timedelta(round(_EXTRA_DAYS_PER_DEGREE * max(0.0, -warming)))
-        end = min(last, base.end + year + longer)
+        end = min(last, self._end() + year + longer)
 
         def moved(table: Mapping[str, Any]) -> dict[str, Any]:
             return {key: max(start, v + year + sowing) if isinstance(v, dt.date) else v for key, v in table.items()}
@@ -122,6 +123,10 @@ class Experiment:
         crop = self.base.crop
         return crop.sowing_window.start if crop.sowing_window else crop.sowing_date or self.base.start
 
+    def _end(self) -> dt.date:
+        is_elsewhere = self.upload is not None and self.base.crop_model.needs_weather
+        return self.base.end + dt.timedelta(_EXTRA_DAYS_ELSEWHERE if is_elsewhere else 0)
+
     def _fertiliser_kg_ha(self) -> float:
         return sum(event.as_toml()["n_kg_ha"] for event in self.base.management["fertiliser"])
 
@@ -151,6 +156,7 @@ class Experiment:
             for year in range(record.start.year, record.end.year + 1)
         ]
         fitting = [day for day in days if record.start <= day <= record.end - needed]
+        fitting = [day for day in fitting if day + (self._end() - sown) <= record.end] or fitting
         if not fitting and record.end - record.start < needed:
             raise InputError(
                 f"it holds {len(record)} days, and this crop needs at least {needed.days + 1}", record.source

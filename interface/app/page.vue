@@ -45,14 +45,19 @@
       </p>
       <h2>This run</h2>
       <div class="ph-buttons">
-        <button type="button" class="ph-main" @click="send({ action: 'pin' })" v-text="panel.isPinned ? 'Unpin' : 'Pin to compare'"></button>
+        <button
+          type="button"
+          class="ph-main"
+          @click="send({ action: 'pin' })"
+          v-text="panel.isPinned ? 'Unpin' : 'Pin to compare'"
+        ></button>
         <button type="button" @click="send({ action: 'reset' })">Reset</button>
         <button type="button" @click="$refs.file.click()">Upload weather</button>
         <button type="button" @click="send({ action: 'download' })">Download</button>
       </div>
       <input ref="file" type="file" aria-label="Weather file" hidden @change="upload" />
       <p v-if="panel.weather" class="ph-hint" v-text="panel.weather"></p>
-      <p v-if="refusal || panel.message" class="ph-warning ph-error" role="alert" ref="alert" v-text="refusal || panel.message"></p>
+      <p v-if="trouble" ref="alert" class="ph-warning ph-error" role="alert" v-text="trouble"></p>
     </aside>
     <main class="ph-page">
       <header class="ph-title">
@@ -88,6 +93,11 @@ module.exports = {
     Object.assign(this, { waiting: [], questions: 0, isAsking: false });
     this.viewer = new window.PhytomerViewer(this.$refs.viewer, () => this.askWhy());
     this.showRuns();
+  },
+  computed: {
+    trouble() {
+      return this.refusal || this.panel.message;
+    },
   },
   watch: {
     view() {

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import socket
 import sys
 import warnings
@@ -10,13 +11,18 @@ import webbrowser
 from contextlib import suppress
 from importlib.util import find_spec
 from threading import Thread
+from typing import TYPE_CHECKING
 
 from phytomer.environment.errors import InputError
 from phytomer.scheduler.scenario import Scenario
 from phytomer.scheduler.season import season_of
 
+if TYPE_CHECKING:
+    from starlette.types import ASGIApp, Receive, Scope, Send
+
 MOST_UPLOAD_MB = 20
 _HOST = "127.0.0.1"
+_LOCAL = re.compile(rb"(http://)?(127\.0\.0\.1|localhost)(:\d+)?")
 #: Solara reads its settings from the environment as it is imported.
 _SOLARA_SETTINGS = {
     "SOLARA_APP": "phytomer.app.page",
@@ -52,12 +58,9 @@ def serve(scenario: Scenario, port: int, open_browser: bool) -> None:
 
     import uvicorn
     from solara.server.starlette import app
-    from starlette.middleware.trustedhost import TrustedHostMiddleware
 
     app.state.scenario = scenario
-    # A page elsewhere must not reach the app by pointing a name of its own at this computer.
-    local_only = TrustedHostMiddleware(app, allowed_hosts=[_HOST, "localhost"])
-    config = uvicorn.Config(local_only, log_level="warning", ws_max_size=2 * MOST_UPLOAD_MB * 10**6)
+    config = uvicorn.Config(_for_local_pages(app), log_level="warning", ws_max_size=2 * MOST_UPLOAD_MB * 10**6)
     url = f"http://{_HOST}:{listener.getsockname()[1]}"
     print(f"The app is at {url} (Ctrl+C stops it)", flush=True)
     # With no screen, Python would start a text browser in this terminal.
@@ -65,3 +68,19 @@ def serve(scenario: Scenario, port: int, open_browser: bool) -> None:
         Thread(target=webbrowser.open, args=[url], daemon=True).start()
     with listener, suppress(KeyboardInterrupt):
         uvicorn.Server(config).run([listener])
+
+
+def _for_local_pages(app: ASGIApp) -> ASGIApp:
+    """Refuse another site's page, which a browser on this computer would otherwise let talk to the app."""
+    from starlette.responses import PlainTextResponse
+    from starlette.websockets import WebSocketClose
+
+    async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
+        if all(_LOCAL.fullmatch(value) for name, value in scope.get("headers", ()) if name in (b"host", b"origin")):
+            await app(scope, receive, send)
+        elif scope["type"] == "websocket":
+            await WebSocketClose()(scope, receive, send)
+        else:
+            await PlainTextResponse("This app answers only to localhost.", 403)(scope, receive, send)
+
+    return guarded

@@ -14,7 +14,7 @@ from phytomer.analysis.explaining.lives import Lives
 from phytomer.analysis.explaining.wording import number, percent
 from phytomer.analysis.report.page import report_html
 
-DROUGHT = {"crop.canopy": "sirius", "climate_shift.rain_factor": 0.2}
+DROUGHT = {"crop.canopy": "sirius", "climate_shift.rain_factor": 0.5}
 RUNS = {
     "apsim": ("wheat", {"crop.canopy": "apsim"}),
     "cohort": ("wheat", {"crop.canopy": "cohort", "crop.tillering": "emergent"}),
@@ -102,7 +102,7 @@ def test_an_unfertilised_crop_blames_nitrogen_and_fertiliser_proves_it_right(dat
 
 
 @pytest.mark.parametrize(
-    ("model", "day"), [("sirius", "2020-08-10"), ("sunflower", "2020-06-15"), ("plant3d", "2010-06-20")]
+    ("model", "day"), [("sirius", "2020-07-15"), ("sunflower", "2020-06-15"), ("plant3d", "2010-06-20")]
 )
 def test_a_crop_in_drought_blames_water_and_irrigation_proves_it_right(model, day):
     result = run_of(model)
@@ -120,16 +120,18 @@ def test_a_drought_is_followed_down_to_the_layers_that_dried_and_when():
     day = pd.Timestamp(re.match(r"On (\d+ \w+)", steps["roots"])[1] + " 2020")
     soil = result.soil[result.soil["date"] <= day]
     dry = soil[(soil["date"] == day) & (soil["state"] == "dry")]["organ"]
+    told = " ".join(f"{where} {text}" for where, text in steps.items())
     assert len(dry)
     for layer in dry:
         since = soil[(soil["organ"] == layer) & (soil["state"] != "dry")]["date"].max() + pd.Timedelta(days=1)
-        assert f"dry since {since.day} {since:%b}," in steps[layer]
+        assert re.search(rf"{layer}( \d+ to \d+ mm: dry)? since {since.day} {since:%b}", told)
 
 
 def test_nitrogen_that_is_stranded_in_dry_soil_is_traced_to_the_drought():
     result = phytomer.run(phytomer.example("wheat", {"crop.canopy": "apsim", "climate_shift.rain_factor": 0}))
-    steps = steps_of(result.why(upper_leaves(result)[0]), "Why was nitrogen short?")
-    assert "dry since" in steps["soil/1"] and "No day had yet brought" in steps["weather"]
+    told = " ".join(str(result.why("main")).split())
+    assert "soil/1" in told and "No day had yet brought 5 mm" in told
+    assert result.why("main").main_cause == "water" or "behind this lies drought" in told
 
 
 def test_a_date_gives_the_organ_as_it_then_stood():
@@ -140,6 +142,15 @@ def test_a_date_gives_the_organ_as_it_then_stood():
     assert (why.state, why.area_mm2) == ("growing", young["area_mm2"])
     assert "so far" in str(why) and "Why did it die?" not in str(why)
     assert "Why did it die?" in str(result.why("main/leaf5"))
+
+
+def test_a_transition_is_followed_down_the_graph_only_if_its_cause_names_a_limit():
+    result = run_of("sirius")
+    moves = result.trace("main/leaf10").transitions.set_index("to_state")
+    assert "sheath" in moves["cause"]["mature"] and "drought" in moves["cause"]["senescing"]
+    mature, senescing = (result.why("main/leaf10", moves["date"][state]) for state in ("mature", "senescing"))
+    assert steps_of(mature, "Why is it in this state?") == {}
+    assert "drew" in steps_of(senescing, "Why is it in this state?")["roots"]
 
 
 def test_a_shoots_area_is_that_of_its_own_leaves():

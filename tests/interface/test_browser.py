@@ -6,6 +6,8 @@ from http.client import HTTPConnection
 
 import pytest
 from playwright.sync_api import expect
+from websockets.exceptions import InvalidStatus
+from websockets.sync.client import connect
 
 import phytomer
 from benchmarks.browser import CHROMIUM, chromium, served_app
@@ -178,10 +180,15 @@ def test_a_bad_upload_shows_its_message_and_the_app_goes_on(open_page, app, tmp_
     expect(page.locator(".ph-controls")).to_contain_text("Weather: synthetic-weather.csv, 2020-04-10 to 2020-09-30")
 
 
-def test_the_app_answers_only_to_this_computers_name(app):
+def test_the_app_answers_only_to_pages_of_this_computer(app):
     assert re.fullmatch(r"http://127\.0\.0\.1:\d+", app)
-    for host, status in (("localhost", 200), ("elsewhere.invalid", 400)):
+    for headers, status in (({}, 200), ({"Host": "elsewhere.invalid"}, 403)):
         connection = HTTPConnection(app.removeprefix("http://"))
-        connection.request("GET", "/", headers={"Host": host})
+        connection.request("GET", "/", headers=headers)
         assert connection.getresponse().status == status
         connection.close()
+    kernel = app.replace("http", "ws") + "/jupyter/api/kernels/test/channels?session_id=test"
+    with connect(kernel, origin=app, proxy=None):
+        pass
+    with pytest.raises(InvalidStatus, match="403"):
+        connect(kernel, origin="http://elsewhere.invalid", proxy=None)

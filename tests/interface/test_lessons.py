@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -44,13 +45,13 @@ def test_every_lesson_has_its_claims_checked():
 
 
 @pytest.mark.parametrize("name", CLAIMS)
-def test_a_lesson_runs_and_shows_what_it_says(name, tmp_path, monkeypatch):
+def test_a_lesson_runs_and_shows_what_it_says(name, monkeypatch):
     monkeypatch.delenv("MPLBACKEND")
     notebook = nbformat.read(LESSONS / f"{name}.ipynb", 4)
     assert not any(cell.get("outputs") for cell in notebook.cells)
     assert "## Exercises" in notebook.cells[-1].source
     notebook.cells.append(nbformat.v4.new_code_cell(CLAIMS[name]))
-    NotebookClient(notebook, timeout=120, resources={"metadata": {"path": tmp_path}}).execute()
+    NotebookClient(notebook, timeout=120, resources={"metadata": {"path": LESSONS}}).execute()
     shown = {kind for cell in notebook.cells for out in cell.get("outputs", ()) for kind in out.get("data", ())}
     assert shown & {"image/png", "image/svg+xml"}
 
@@ -60,5 +61,6 @@ def test_an_organ_rule_runs_outside_the_package_in_under_30_lines(tmp_path):
     program = next(cell.source for cell in notebook.cells if cell.cell_type == "code")
     assert len(program.splitlines()) < 30
     (tmp_path / "rule.py").write_text(program, encoding="utf-8")
+    shutil.copy(LESSONS / "field.toml", tmp_path)
     done = subprocess.run([sys.executable, "rule.py"], cwd=tmp_path, capture_output=True, check=True)
     assert b"with our rule" in done.stdout
