@@ -12,7 +12,7 @@ from benchmarks.pages import machine, table, verdict
 
 _SLIDER_LIMIT_S, _REPORT_LIMIT_S, _REPORT_LIMIT_MB = 1.0, 2.0, 5.0
 _REPEATS = 3
-_NITROGEN_KG_HA = (40, 80, 120, 160, 200, 240, 280)
+_WARMINGS_C = (-1.5, -0.5, 0.5, 1, 2, 3, 4)  # unlike more nitrogen, each is sure to change the season
 _WHEATS = (("apsim", "default"), ("cohort", "default"), ("sirius", "default"), ("cohort", "emergent"))
 _RUNS = {
     "wheat": ["wheat"],
@@ -23,7 +23,8 @@ _RUNS = {
     "3D plant": ["dry-spell-late-dry"],
 }  # fmt: skip
 #: Timed inside the page: from the slider's event to the frame after the one that holds the new chart.
-_MOVE_SLIDER = """([slider, value]) => new Promise((done) => {
+_MOVE_SLIDER = """([slider, value]) => new Promise((done, fail) => {
+    setTimeout(() => fail(new Error("the app did not redraw")), 30000);
     const started = performance.now();
     new MutationObserver((_, observer) => {
         observer.disconnect();
@@ -43,11 +44,11 @@ def _slider_rows() -> list[list[str]]:
             tab.get_by_label("Leaf model").select_option(canopy)
             tab.get_by_label("Tillering").select_option(tillering)
             seconds = []
-            for value in _NITROGEN_KG_HA:
+            for value in _WARMINGS_C:
                 tab.wait_for_selector('.ph-app[aria-busy="false"]')
                 tab.wait_for_timeout(300)
                 seconds.append(
-                    tab.evaluate(_MOVE_SLIDER, [tab.get_by_label("Nitrogen", exact=True).element_handle(), value])
+                    tab.evaluate(_MOVE_SLIDER, [tab.get_by_label("Warming", exact=True).element_handle(), value])
                 )
             slowest = max(seconds)
             rows.append(
@@ -87,7 +88,7 @@ Measured on {machine()}.
 
 ## A slider
 
-The nitrogen slider of `phytomer app` is moved {len(_NITROGEN_KG_HA)} times in headless Chromium, on the wheat example.
+The warming slider of `phytomer app` is moved {len(_WARMINGS_C)} times in headless Chromium, on the wheat example.
 Each time runs from the slider's event until the new season is on the screen, so it covers the simulation, the transfer
 and the drawing. The target is under {_SLIDER_LIMIT_S:g} s for every move.
 
