@@ -22,9 +22,6 @@ def in_two_rounds(supply: float, needs: Sequence[float], capacities: Sequence[fl
     need = sum(needs)
     if supply <= need:
         return in_proportion(supply, needs)
-    room = [
-        capacity - first if capacity > first else 0.0
-        for first, capacity in zip(needs, capacities, strict=True)
-    ]
+    room = [capacity - first if capacity > first else 0.0 for first, capacity in zip(needs, capacities, strict=True)]
     met = satisfaction(supply - need, sum(room))
     return [first + met * second for first, second in zip(needs, room, strict=True)]

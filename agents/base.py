@@ -48,9 +48,7 @@ class LivingAgent(mesa.Agent):
             self._move(transition)
             moves += 1
             if moves > _MOST_MOVES:
-                raise UndeclaredTransition(
-                    f"{self.address}: its guards go round in a circle at {self.state!r}"
-                )
+                raise UndeclaredTransition(f"{self.address}: its guards go round in a circle at {self.state!r}")
 
     def move_to(self, state: str) -> None:
         """Make a declared transition whose guard the caller has already tested, as array kernels do."""

@@ -18,9 +18,7 @@ class RootSegment(FieldOrgan):
     kind = "root"
     layer: SoilLayer
     life_cycle = LifeCycle(
-        Transition(
-            EXTENDING, ESTABLISHED, when="has_crossed", cause="the root front passed through its layer"
-        ),
+        Transition(EXTENDING, ESTABLISHED, when="has_crossed", cause="the root front passed through its layer"),
         *from_any((EXTENDING, ESTABLISHED), DEAD, when="is_abandoned", cause="the crop ended"),
         resting=[DEAD],
     )

@@ -11,6 +11,8 @@ import pandas as pd
 from phytomer.environment.errors import InputError
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# From 3.1 on, pandas reads every digit without being asked, and warns if it is.
+_EXACT = {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
 
 
 def spreadsheet_text(text: str) -> str:
@@ -47,7 +49,7 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 def read_csv(path: Path, required: tuple[str, ...] = ()) -> pd.DataFrame:
     """A table that `write_csv` wrote."""
     try:
-        table = pd.read_csv(path, float_precision="round_trip", keep_default_na=False, na_values=[""], low_memory=False)
+        table = pd.read_csv(path, **_EXACT, keep_default_na=False, na_values=[""], low_memory=False)
         for name in required:
             if name not in table:
                 raise ValueError(f"the column {name!r} is missing")

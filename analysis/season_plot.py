@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from phytomer.analysis import style
+from phytomer.analysis.explaining.wording import KIND_LABELS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from phytomer.analysis.result import Result
-
-_KIND_LABELS = {"leaf": "leaves", "tiller": "stems", "ear": "ears", "head": "heads", "root": "roots"}
 
 
 def by_day(organs: pd.DataFrame, column: str, group: str, days: pd.Series) -> pd.DataFrame:
@@ -79,7 +78,7 @@ def _biomass(axes: Axes, result: Result) -> None:
     order = sorted(kinds, key=lambda kind: (kind != "root", kind in ("ear", "head"), kind))
     if order:
         colours = [style.KIND_COLOURS.get(kind, style.GREY) for kind in order]
-        axes.stackplot(days, kinds[order].to_numpy().T, colors=colours, labels=[_KIND_LABELS.get(k, k) for k in order])
+        axes.stackplot(days, kinds[order].to_numpy().T, colors=colours, labels=[KIND_LABELS.get(k, k) for k in order])
     elif "biomass_g_m2" in result.daily:
         axes.plot(days, result.daily["biomass_g_m2"], color=style.GREY, label="above ground")
     if "yield_g_m2" in result.daily and result.daily["yield_g_m2"].max() > 0:

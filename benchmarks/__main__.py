@@ -12,9 +12,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("kind", choices=["validation", "speed"])
     parser.add_argument("pages", nargs="*", help="by default, all")
-    parser.add_argument(
-        "--data", type=Path, default=ROOT.parent / "shared" / "data", help="the reference data"
-    )
+    parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data", help="the reference data")
     arguments = parser.parse_args()
     known = [module.name for module in pkgutil.iter_modules([str(ROOT / "benchmarks" / arguments.kind)])]
     if unknown := set(arguments.pages) - set(known):

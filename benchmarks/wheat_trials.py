@@ -16,9 +16,7 @@ def run_trials(data: Path, values: Mapping[str, Any] | None = None) -> dict[str,
     """Every treatment's result, by its path within the folder of trials."""
     folder = data / "wheat"
     return {
-        path.relative_to(folder).as_posix(): phytomer.run(
-            phytomer.Scenario.load(path, values), record_organs=False
-        )
+        path.relative_to(folder).as_posix(): phytomer.run(phytomer.Scenario.load(path, values), record_organs=False)
         for path in sorted(folder.glob("*/*.toml"))
     }
 
@@ -27,8 +25,7 @@ def harvests(data: Path, results: Mapping[str, phytomer.Result]) -> pd.DataFrame
     """Each measurement beside APSIM's value and ours."""
     table = pd.read_csv(data / "wheat" / "harvest.csv")
     ours = [
-        results[name].summary[variable]
-        for name, variable in zip(table["scenario"], table["variable"], strict=True)
+        results[name].summary[variable] for name, variable in zip(table["scenario"], table["variable"], strict=True)
     ]
     return table.assign(ours=np.array(ours, dtype=float))
 

@@ -43,9 +43,7 @@ class Description:
     source: str
 
 
-def parameter(
-    default: Any, unit: str, meaning: str, *, bounds: tuple[float, float] = (0.0, inf), source: str
-) -> Any:
+def parameter(default: Any, unit: str, meaning: str, *, bounds: tuple[float, float] = (0.0, inf), source: str) -> Any:
     """Declare a field of a `Parameters` dataclass: a float, an int, a bool or a `Curve`."""
     return field(default=default, metadata={"description": Description(unit, meaning, bounds, source)})
 
@@ -100,9 +98,7 @@ def _checked(value: Any, default: Any, description: Description) -> Any:
         points = value.points() if isinstance(value, Curve) else value
         sequence = list | tuple
         if not (
-            points
-            and isinstance(points, sequence)
-            and all(isinstance(p, sequence) and len(p) == 2 for p in points)
+            points and isinstance(points, sequence) and all(isinstance(p, sequence) and len(p) == 2 for p in points)
         ):
             raise ValueError(f"a curve is a list of [x, y] points, such as {default.points()}")
         xs = tuple(_number(x) for x, _ in points)

@@ -41,9 +41,7 @@ class Site(Table):
     annual_amplitude_c: float | None = Field(
         default=None, ge=0, le=80, description="warmest less coldest month; by default from the weather file"
     )
-    fill_gaps: bool = Field(
-        default=False, description="fill gaps in the weather, and list them in the summary"
-    )
+    fill_gaps: bool = Field(default=False, description="fill gaps in the weather, and list them in the summary")
     date_order: Literal["day-first", "month-first"] | None = Field(
         default=None, description="how to read dates such as 03/04/2020, where the file cannot settle it"
     )

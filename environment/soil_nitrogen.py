@@ -54,19 +54,14 @@ def denitrified_fraction(organic_c_ppm: float, waterlogging: float, temperature_
     """Waterlogging runs from 0 at `dul` to 1 at saturation."""
     active_c_ppm = 24.5 + 0.0031 * organic_c_ppm
     fraction = (
-        0.0006
-        * active_c_ppm
-        * waterlogging
-        * (0.1 * exp(0.046 * temperature_c) if temperature_c < 50.0 else 1.0)
+        0.0006 * active_c_ppm * waterlogging * (0.1 * exp(0.046 * temperature_c) if temperature_c < 50.0 else 1.0)
     )
     return fraction if fraction < 1.0 else 1.0
 
 
 def potential_hydrolysis(organic_carbon_pct: float, ph: float) -> float:
     """The fraction of urea that becomes ammonium in a warm, moist day."""
-    return min(
-        1.0, max(0.25, -1.12 + 1.31 * organic_carbon_pct + 0.203 * ph - 0.155 * organic_carbon_pct * ph)
-    )
+    return min(1.0, max(0.25, -1.12 + 1.31 * organic_carbon_pct + 0.203 * ph - 0.155 * organic_carbon_pct * ph))
 
 
 def hydrolysis_factor(water_factor: float, temperature_c: float) -> float:
@@ -78,9 +73,7 @@ def residue_cover(mass_kg_ha: float) -> float:
     return 1.0 - exp(-0.0005 * mass_kg_ha)
 
 
-def residue_decay_fraction(
-    mass_kg_ha: float, carbon: float, nitrogen: float, air_c: float, dried_mm: float
-) -> float:
+def residue_decay_fraction(mass_kg_ha: float, carbon: float, nitrogen: float, air_c: float, dried_mm: float) -> float:
     """At most a tenth a day; less when dry, cold, poor in nitrogen, or too thick to touch the soil."""
     moisture = max(0.0, 1.0 - dried_mm / 20.0)
     contact = 2000.0 / mass_kg_ha if mass_kg_ha > 2000.0 else 1.0

@@ -32,15 +32,11 @@ _PRESET_LAYERS_MM = (150, 150, 300, 300, 300, 300)
 class InitialSoil(Table):
     """The soil on the first morning. One number stands for the same value in every layer."""
 
-    water: list[Share] = Field(
-        default=[], description="water content, mm/mm; by default from `water_fraction`"
-    )
+    water: list[Share] = Field(default=[], description="water content, mm/mm; by default from `water_fraction`")
     water_fraction: list[Share] = Field(
         default=[], exclude=True, description="water as a share of the way from `ll15` to `dul`; by default 1"
     )
-    no3_kg_ha: list[Amount] = Field(
-        default=[], description="nitrate N; by default 50 in all, mostly near the top"
-    )
+    no3_kg_ha: list[Amount] = Field(default=[], description="nitrate N; by default 50 in all, mostly near the top")
     nh4_kg_ha: list[Amount] = Field(default=[], description="ammonium N; by default 5 in all")
     microbial_c_kg_ha: list[Amount] = Field(
         default=[], description="microbial carbon; by default 3 % of the organic carbon that is not inert"
@@ -54,17 +50,13 @@ class InitialSoil(Table):
 class LayeredSoil(SoilTable):
     """A profile for SoilWat and SoilN (Probert et al. 1998). Lists run from the top layer down."""
 
-    management = frozenset(
-        {"irrigation", "auto_irrigation", "fertiliser", "residue", "tillage", "water_reset"}
-    )
+    management = frozenset({"irrigation", "auto_irrigation", "fertiliser", "residue", "tillage", "water_reset"})
 
     model: Literal["layered"] = Field(default="layered", description="the soil model")
     preset: str | None = Field(
         default=None, exclude=True, description="a whole profile, 1500 mm deep: " + ", ".join(PRESETS)
     )
-    thickness_mm: list[Annotated[float, Field(ge=1, le=10_000)]] = Field(
-        description="thickness of each layer"
-    )
+    thickness_mm: list[Annotated[float, Field(ge=1, le=10_000)]] = Field(description="thickness of each layer")
     ll15: list[Share] = Field(description="water content at wilting point (15 bar), mm/mm")
     dul: list[Share] = Field(description="drained upper limit, or field capacity, mm/mm")
     sat: list[Share] = Field(default=[], description="saturation, mm/mm; by default 93 % of the pore space")
@@ -78,9 +70,7 @@ class LayeredSoil(SoilTable):
     swcon: list[Share] = Field(
         default=[], description="share of the water above `dul` that drains in a day; by default 0.3"
     )
-    crop_ll: list[Share] = Field(
-        default=[], description="driest that the crop leaves it, mm/mm; by default `ll15`"
-    )
+    crop_ll: list[Share] = Field(default=[], description="driest that the crop leaves it, mm/mm; by default `ll15`")
     kl: list[Share] = Field(
         default=[],
         description="share of the available water that roots can take in a day; by default 0.06, less below 600 mm",
@@ -94,42 +84,26 @@ class LayeredSoil(SoilTable):
         default=[],
         description="share of the organic carbon that never decays; by default 0.4, rising with depth",
     )
-    chloride_mg_kg: list[Amount] | None = Field(
-        default=None, description="chloride, for the crop's `modify_kl`"
-    )
+    chloride_mg_kg: list[Amount] | None = Field(default=None, description="chloride, for the crop's `modify_kl`")
     esp_pct: list[Amount] | None = Field(default=None, description="exchangeable sodium, for `modify_kl`")
     ec_ds_m: list[Amount] | None = Field(default=None, description="electrical conductivity, for `modify_kl`")
     cn_ratio: float = Field(default=12, ge=4, le=100, description="C:N ratio of humus")
     albedo: float = Field(default=0.13, ge=0, le=1, description="reflectance of bare soil")
     curve_number: float = Field(default=73, gt=0, le=100, description="runoff curve number of bare soil")
-    curve_number_cover_reduction: float = Field(
-        default=20, ge=0, le=100, description="its fall under full cover"
-    )
-    curve_number_full_cover: float = Field(
-        default=0.8, gt=0, le=1, description="the cover that counts as full"
-    )
-    evaporation_u_mm: float = Field(
-        default=6, ge=0, le=100, description="first-stage evaporation (Ritchie's U)"
-    )
+    curve_number_cover_reduction: float = Field(default=20, ge=0, le=100, description="its fall under full cover")
+    curve_number_full_cover: float = Field(default=0.8, gt=0, le=1, description="the cover that counts as full")
+    evaporation_u_mm: float = Field(default=6, ge=0, le=100, description="first-stage evaporation (Ritchie's U)")
     evaporation_cona: float = Field(default=3.5, gt=0, le=50, description="second-stage coefficient, mm/√d")
-    diffusivity_const: float = Field(
-        default=88, ge=0, le=1e4, description="unsaturated diffusivity at `ll15`, mm²/d"
-    )
-    diffusivity_slope: float = Field(
-        default=35.4, ge=0, le=200, description="its exponential rise with water content"
-    )
-    mineralisation: Literal["standard", "sand"] = Field(
-        default="standard", description="SoilN's set of rates"
-    )
+    diffusivity_const: float = Field(default=88, ge=0, le=1e4, description="unsaturated diffusivity at `ll15`, mm²/d")
+    diffusivity_slope: float = Field(default=35.4, ge=0, le=200, description="its exponential rise with water content")
+    mineralisation: Literal["standard", "sand"] = Field(default="standard", description="SoilN's set of rates")
     initial: InitialSoil = Field(default_factory=InitialSoil, description="the state on the first morning")
 
     @classmethod
     def read(cls, data: Any, place: str = "") -> Self:
         if isinstance(data, dict):
             if not data:
-                raise InputError(
-                    'describe the layers, or choose a preset such as preset = "loam"', place=place
-                )
+                raise InputError('describe the layers, or choose a preset such as preset = "loam"', place=place)
             data = _with_preset(data, place) if "preset" in data else data
             layers = data.get("thickness_mm")
             if isinstance(layers, list):
@@ -138,9 +112,7 @@ class LayeredSoil(SoilTable):
                     raise InputError(cause, place=f"{place}.thickness_mm")
                 data = _per_layer(cls, data, len(layers), place)
                 if isinstance(data.get("initial"), dict):
-                    data["initial"] = _per_layer(
-                        InitialSoil, data["initial"], len(layers), f"{place}.initial"
-                    )
+                    data["initial"] = _per_layer(InitialSoil, data["initial"], len(layers), f"{place}.initial")
         return super().read(data, place)._completed()
 
     @model_validator(mode="after")
@@ -155,16 +127,12 @@ class LayeredSoil(SoilTable):
             for i, (below, above) in enumerate(zip(getattr(self, low), getattr(self, high), strict=False), 1):
                 if below > above or (strictly and below == above):
                     relation = "above" if below > above else "equal to"
-                    raise InputError(
-                        f"in layer {i}, {low} ({below:g}) is {relation} {high} ({above:g})", place=low
-                    )
+                    raise InputError(f"in layer {i}, {low} ({below:g}) is {relation} {high} ({above:g})", place=low)
         return self
 
     def check_water(self, water: list[float], place: str) -> None:
         if len(water) != len(self.sat):
-            raise InputError(
-                f"has {len(water)} values, but thickness_mm has {len(self.sat)} layers", place=place
-            )
+            raise InputError(f"has {len(water)} values, but thickness_mm has {len(self.sat)} layers", place=place)
         for i, content in enumerate(water, 1):
             if not 0.0 <= content <= 1.0:
                 raise InputError(f"in layer {i}, {content:g} is not a water content from 0 to 1", place=place)
@@ -180,10 +148,7 @@ class LayeredSoil(SoilTable):
         soil = _filled(
             self,
             bulk_density_g_cm3=density,
-            sat=[
-                min(1.0, max(0.93 * (1 - bd / 2.65), dul + 0.02))
-                for bd, dul in zip(density, self.dul, strict=True)
-            ],
+            sat=[min(1.0, max(0.93 * (1 - bd / 2.65), dul + 0.02)) for bd, dul in zip(density, self.dul, strict=True)],
             air_dry=[0.5 * self.ll15[0], *self.ll15[1:]],
             swcon=[0.3] * len(middles),
             crop_ll=self.ll15,
@@ -194,9 +159,7 @@ class LayeredSoil(SoilTable):
             inert_fraction=[min(0.99, 0.4 + z / 1000) for z in middles],
         )
         start = soil.initial
-        near_top = [
-            thickness * exp(-z / 400) for thickness, z in zip(soil.thickness_mm, middles, strict=True)
-        ]
+        near_top = [thickness * exp(-z / 400) for thickness, z in zip(soil.thickness_mm, middles, strict=True)]
         shares = [weight / sum(near_top) for weight in near_top]
         fresh_c = start.fresh_c_kg_ha or [400 * share for share in shares]
         wetness = start.water_fraction or [1.0] * len(middles)
@@ -213,9 +176,7 @@ class LayeredSoil(SoilTable):
             fresh_c_kg_ha=fresh_c,
             fresh_n_kg_ha=[carbon / 40 for carbon in fresh_c],
         )
-        for i, (microbial, total) in enumerate(
-            zip(start.microbial_c_kg_ha, soil.organic_c_kg_ha(), strict=True), 1
-        ):
+        for i, (microbial, total) in enumerate(zip(start.microbial_c_kg_ha, soil.organic_c_kg_ha(), strict=True), 1):
             if microbial > total:
                 cause = f"in layer {i}, {microbial:g} is more than all the organic carbon ({total:.0f} kg/ha)"
                 raise InputError(cause, place="soil.initial.microbial_c_kg_ha")
@@ -225,10 +186,7 @@ class LayeredSoil(SoilTable):
 
 
 def _middles(thickness_mm: list[float]) -> list[float]:
-    return [
-        bottom - thickness / 2
-        for bottom, thickness in zip(accumulate(thickness_mm), thickness_mm, strict=True)
-    ]
+    return [bottom - thickness / 2 for bottom, thickness in zip(accumulate(thickness_mm), thickness_mm, strict=True)]
 
 
 def _carbon_with_depth(depth_mm: float) -> float:
@@ -237,9 +195,7 @@ def _carbon_with_depth(depth_mm: float) -> float:
 
 def _filled(table: Any, **defaults: list[float]) -> Any:
     missing = {
-        key: [round(value, 4) for value in values]
-        for key, values in defaults.items()
-        if not getattr(table, key)
+        key: [round(value, 4) for value in values] for key, values in defaults.items() if not getattr(table, key)
     }
     return table.model_copy(update=missing)
 
@@ -247,9 +203,7 @@ def _filled(table: Any, **defaults: list[float]) -> Any:
 def _with_preset(data: dict[str, Any], place: str) -> dict[str, Any]:
     name = str(data["preset"]).lower().replace(" ", "_").replace("-", "_")
     if name not in _TEXTURES:
-        raise InputError(
-            f"unknown preset {data['preset']!r}" + suggest(name, PRESETS), place=f"{place}.preset"
-        )
+        raise InputError(f"unknown preset {data['preset']!r}" + suggest(name, PRESETS), place=f"{place}.preset")
     keys = (
         "ll15",
         "dul",

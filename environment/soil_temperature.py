@@ -18,9 +18,7 @@ def surface_temperature_c(
 
 def damping_depth_mm(bulk_density_g_cm3: float, content_above_ll15: float) -> float:
     """The depth at which the wave has fallen to 1/e, from the profile's mean density and water content."""
-    deepest = 1000.0 + 2500.0 * bulk_density_g_cm3 / (
-        bulk_density_g_cm3 + 686.0 * exp(-5.63 * bulk_density_g_cm3)
-    )
+    deepest = 1000.0 + 2500.0 * bulk_density_g_cm3 / (bulk_density_g_cm3 + 686.0 * exp(-5.63 * bulk_density_g_cm3))
     wetness = min(1.0, max(0.0, content_above_ll15) / max(1e-6, 0.356 - 0.144 * bulk_density_g_cm3))
     return deepest * exp(log(500.0 / deepest) * ((1.0 - wetness) / (1.0 + wetness)) ** 2)
 

@@ -22,9 +22,7 @@ _WARMTH_PERSISTENCE = 0.65
 _WARMTH_SPREAD_C = 2.5
 
 
-def synthetic_weather(
-    start: dt.date, end: dt.date, latitude: float, climate: SyntheticClimate, seed: int
-) -> Weather:
+def synthetic_weather(start: dt.date, end: dt.date, latitude: float, climate: SyntheticClimate, seed: int) -> Weather:
     """Whole years that cover the period. A year depends only on the seed, the climate and its number."""
     days = [day for year in range(start.year, end.year + 1) for day in _year(year, latitude, climate, seed)]
     return Weather(

@@ -1,5 +1,6 @@
 """The `phytomer` command."""
 
+import gc
 import io
 import pkgutil
 import sys
@@ -22,9 +23,7 @@ def _show_version(wanted: bool) -> None:
 
 
 def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     """An organ-level crop simulator. Start with: phytomer run wheat"""
 
@@ -44,6 +43,7 @@ def build() -> typer.Typer:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    gc.set_threshold(100_000)  # collecting while the libraries load would add a sixth to a short run
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # an old console may lack ² and °

@@ -45,6 +45,8 @@ class Scenario:
     in for the files that `site.weather` names. Once read, the weather travels with a pickled scenario.
     """
 
+    _weather: Weather | None
+
     def __init__(
         self,
         data: Mapping[str, Any],

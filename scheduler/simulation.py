@@ -53,6 +53,7 @@ class Simulation(World):
     """
 
     ledger: Ledger
+    running: bool
 
     def __init__(
         self,
@@ -98,7 +99,10 @@ class Simulation(World):
         self.schedule = Schedule(model.stages, Random(scenario.seed) if shuffle else None)
         self.schedule.add(self.manager)
         self.schedule.add(self.recorder)
-        self.soil, self.plant = model.build(self, scenario.soil, scenario.parameters)
+        try:
+            self.soil, self.plant = model.build(self, scenario.soil, scenario.parameters)
+        except InputError as error:
+            raise InputError(error.cause, error.file or scenario.source, error.place) from None
         self.ledger.open(self.topology.agents.values())
 
     def __getitem__(self, address: str) -> Any:

@@ -128,9 +128,7 @@ class SoilLayer(SoilUnit):
             self._hydrolyse(for_decay)
         if wetness > 1.0:
             organic_c_ppm = (self.humus_c + sum(self.fresh_c)) * self.ppm_per_kg_ha
-            lost = self.no3_kg_ha * soiln.denitrified_fraction(
-                organic_c_ppm, wetness - 1.0, self.temperature_c
-            )
+            lost = self.no3_kg_ha * soiln.denitrified_fraction(organic_c_ppm, wetness - 1.0, self.temperature_c)
             self.no3_kg_ha -= lost
             ledger.lose(NITROGEN, "denitrification", lost / KG_HA_PER_G_M2)
         if activity := warmth * for_decay:
@@ -165,9 +163,7 @@ class SoilLayer(SoilUnit):
         new_humus = EFFICIENCY * (1.0 - soiln.MICROBES_TO_MICROBES) * microbes - humus
         new_microbes = EFFICIENCY * (humus + soiln.MICROBES_TO_MICROBES * microbes) - microbes
         released = -new_humus / self.humus_cn - new_microbes / MICROBIAL_CN
-        if (
-            released < -self.nh4_kg_ha
-        ):  # humus so poor in nitrogen that its decay would need more than there is
+        if released < -self.nh4_kg_ha:  # humus so poor in nitrogen that its decay would need more than there is
             return 0.0
         self.humus_c += new_humus
         self.microbial_c += new_microbes

@@ -42,9 +42,7 @@ class SoilProfile(Soil):
         self.layers: tuple[SoilLayer, ...] = tuple(topology.chain(layers[0], DRAINS_TO))
         self._neighbours = tuple(pairwise(self.layers))
         start = soil.initial
-        self.residue = model.chosen(SurfaceResidue)(
-            model, start.residue_kg_ha, start.residue_n_kg_ha or 0.0, layers
-        )
+        self.residue = model.chosen(SurfaceResidue)(model, start.residue_kg_ha, start.residue_n_kg_ha or 0.0, layers)
         topology.connect(self, BEARS, self.residue)
 
         self.depth_mm = layers[-1].bottom_mm
@@ -52,8 +50,7 @@ class SoilProfile(Soil):
         self.irrigation_mm = self.fertiliser_kg_ha = self.leached_kg_ha = 0.0
         self._runoff_weights = soil_water.runoff_weights([layer.bottom_mm for layer in layers])
         self._density = (
-            sum(d * t for d, t in zip(soil.bulk_density_g_cm3, soil.thickness_mm, strict=True))
-            / self.depth_mm
+            sum(d * t for d, t in zip(soil.bulk_density_g_cm3, soil.thickness_mm, strict=True)) / self.depth_mm
         )
         self._ll15_mm = sum(layer.ll15_mm for layer in layers)
         self._surface_c: list[float] = []
@@ -119,9 +116,7 @@ class SoilProfile(Soil):
         infiltration = rain - self.runoff_mm + self.irrigation_mm
         top.water_mm += infiltration
         self._drain()
-        potential = soil_water.potential_soil_evaporation_mm(
-            self.potential_et_mm, model.plant.total_cover, litter
-        )
+        potential = soil_water.potential_soil_evaporation_mm(self.potential_et_mm, model.plant.total_cover, litter)
         self.evaporation_mm, self.drying = soil_water.evaporate(
             self.drying, infiltration, potential, max(0.0, top.water_mm - top.air_dry_mm),
             soil.evaporation_u_mm, soil.evaporation_cona,
@@ -183,9 +178,7 @@ class SoilProfile(Soil):
     def _drain(self) -> None:
         for upper, lower in self._neighbours:
             if upper.water_mm > upper.dul_mm:
-                upper.pour(
-                    soil_water.drainage_mm(upper.water_mm, upper.dul_mm, upper.sat_mm, upper.swcon), lower
-                )
+                upper.pour(soil_water.drainage_mm(upper.water_mm, upper.dul_mm, upper.sat_mm, upper.swcon), lower)
         last = self.layers[-1]
         self.drainage_mm = soil_water.drainage_mm(last.water_mm, last.dul_mm, last.sat_mm, last.swcon)
         self.leached_kg_ha = 0.0

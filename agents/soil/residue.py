@@ -17,11 +17,7 @@ _TRACE_KG_HA = 1.0
 def shares_down_to(depth_mm: float, layers: Sequence[SoilLayer]) -> list[tuple[SoilLayer, float]]:
     """The layers above a depth, each with its share of that depth."""
     depth = min(depth_mm, layers[-1].bottom_mm)
-    return [
-        (layer, (min(layer.bottom_mm, depth) - layer.top_mm) / depth)
-        for layer in layers
-        if layer.top_mm < depth
-    ]
+    return [(layer, (min(layer.bottom_mm, depth) - layer.top_mm) / depth) for layer in layers if layer.top_mm < depth]
 
 
 class SurfaceResidue(LivingAgent):

@@ -52,14 +52,14 @@ class ApsimLeaf(Leaf):
     canopy: ApsimCanopy
     amounts = (*Leaf.amounts, "formed", "aged")
     life_cycle = LifeCycle(
-        *from_any((GROWING, MATURE, SENESCING), DEAD, when="is_gone", cause="{shoot.why_dying}"),
+        *from_any((GROWING, MATURE, SENESCING), DEAD, when="is_gone", cause="its shoot ended: {shoot.why_dying}"),
         *from_any(
             (GROWING, MATURE, SENESCING),
             DEAD,
             when="is_spent",
             cause="it lost its last green to {why_senescing}",
         ),
-        Transition(GROWING, MATURE, when="is_expanded", cause="{why_expanded}"),
+        Transition(GROWING, MATURE, when="is_expanded", cause="it stopped growing: {why_expanded}"),
         Transition(MATURE, SENESCING, when="has_browned", cause="senescence by {why_senescing} reached it"),
         resting=(MATURE, SENESCING, DEAD),
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from phytomer.agents.life_cycle import LifeCycle, Transition, from_any
-from phytomer.agents.organ import FieldOrgan
+from phytomer.agents.organ import AMOUNTS, FieldOrgan
 from phytomer.agents.wheat.phenology import END_GRAIN_FILL, FLOWERING, START_GRAIN_FILL
 
 if TYPE_CHECKING:
@@ -25,6 +25,7 @@ class Ear(FieldOrgan):
     """One shoot's ear. Of its mass and nitrogen, `grain_g` and `grain_n_g` are grain and the rest is chaff."""
 
     kind = "ear"
+    amounts = (*AMOUNTS, "chaff_g", "reserve_g", "grain_g", "grain_n_g", "grains")
     life_cycle = LifeCycle(
         *from_any((FORMING, IN_FLOWER, FILLING), DEAD, when="has_left", cause="its shoot died"),
         Transition(FORMING, IN_FLOWER, when="has_flowered", cause="it flowered, and its stem's mass set its grains"),
@@ -37,7 +38,7 @@ class Ear(FieldOrgan):
     def __init__(self, shoot: Tiller) -> None:
         super().__init__(shoot.model, f"{shoot.address}/ear", shoot, shoot.count_per_m2)
         self.shoot, self.plant = shoot, shoot.plant
-        self.grains = self.grain_g = self.grain_n_g = 0.0
+        self.grains = self.grain_g = self.grain_n_g = self.chaff_g = 0.0
         self.reserve_g = 0.0  # chaff that came from other organs, and can go on to the grain
         self.grain_demand_g = self.grain_grown_g = self.chaff_grown_g = 0.0
         self._uncut = 1.0
@@ -92,6 +93,7 @@ class Ear(FieldOrgan):
         self.receive(remobilised + chaff_remobilised, 0.0)
         self.give(given, 0.0)
         self.reserve_g += chaff_remobilised - given
+        self.chaff_g += self.chaff_grown_g + chaff_remobilised - given
         self.grain_g += self.grain_grown_g
         if self.grain_grown_g < 0.999 * self.grain_demand_g:
             self.limited_by = "carbon"
@@ -100,6 +102,7 @@ class Ear(FieldOrgan):
         kept = 1.0 - fraction
         self.grains *= kept
         self.grain_g *= kept
+        self.chaff_g *= kept
         self.grain_n_g *= kept
         self.reserve_g *= kept
         return super().shed(fraction)

@@ -87,6 +87,11 @@ class Leaf(FieldOrgan):
             by_temperature += stressed * (1.0 - plant.temperature_factor)
         self.forgo(self.potential_mm2 - area_mm2, by_water, by_nitrogen, unpaid, by_temperature)
 
+    def forgo(self, area_mm2: float, water: float, nitrogen: float, carbon: float, temperature: float) -> None:
+        """Nitrogen that lay out of reach in dry soil was lost to drought: more fertiliser would not have helped."""
+        stranded = nitrogen * self.plant.roots.drought_share
+        super().forgo(area_mm2, water + stranded, nitrogen - stranded, carbon, temperature)
+
     def stop_growing(self) -> None:
         self.potential_mm2 = self.wanted_mm2 = self.grown_g = 0.0
         self.limited_by = ""

@@ -88,7 +88,7 @@ class LeafCohort(Leaf):
     canopy: CohortCanopy
     finished = (SENESCED, DETACHING, DETACHED)
     life_cycle = LifeCycle(
-        *from_any(STAGES[:-1], DETACHED, when="is_gone", cause="{why_gone}"),
+        *from_any(STAGES[:-1], DETACHED, when="is_gone", cause="it left the plant: {why_gone}"),
         Transition(INITIALISED, APPEARED, when="has_appeared", cause="its tip emerged"),
         Transition(APPEARED, EXPANDED, when="has_grown", cause="its growth period ended"),
         Transition(EXPANDED, SENESCING, when="is_old", cause="its green period ran out{hastened}"),

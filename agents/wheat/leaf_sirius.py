@@ -117,7 +117,7 @@ class SiriusLeaf(Leaf):
 
     canopy: SiriusCanopy
     life_cycle = LifeCycle(
-        *from_any((GROWING, MATURE, SENESCING), DEAD, when="is_gone", cause="{why_gone}"),
+        *from_any((GROWING, MATURE, SENESCING), DEAD, when="is_gone", cause="it left the plant: {why_gone}"),
         *from_any((GROWING, MATURE), SENESCING, when="is_starved", cause="its nitrogen fell to the minimum"),
         Transition(GROWING, MATURE, when="is_expanded", cause="its lamina and sheath had their time to grow"),
         Transition(MATURE, SENESCING, when="is_old", cause="its green period ran out{hastened}"),

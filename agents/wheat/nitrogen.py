@@ -28,7 +28,7 @@ def share_nitrogen(plant: WheatPlant) -> float:
     grain_needs = [ear.nitrogen_demand_g() if ear.grain_grown_g else 0.0 for ear in ears]
     for ear, need in zip(ears, grain_needs, strict=True):
         count = ear.count_per_m2
-        chaff_mass += count * (ear.live_mass_g - ear.grain_g)
+        chaff_mass += count * ear.chaff_g
         chaff_grown += count * ear.chaff_grown_g
         chaff_n += count * (ear.live_n_g - ear.grain_n_g)
         grain_need += count * need
@@ -61,7 +61,7 @@ def share_nitrogen(plant: WheatPlant) -> float:
         offers = (
             canopy.offer_nitrogen(leaves),
             max(0.0, stems.n - least * stems.mass),
-            max(0.0, chaff_n - least * chaff_mass),
+            max(0.0, chaff_n - least * chaff_mass) if chaff_mass > 0.0 else 0.0,
         )
         share = satisfaction(lacking, sum(offers))
         from_leaves = share * offers[0]
@@ -71,9 +71,9 @@ def share_nitrogen(plant: WheatPlant) -> float:
         grain_moved += share * sum(offers)
 
     for ear, ear_need in zip(ears, grain_needs, strict=True):
-        of_chaff = (ear.live_mass_g - ear.grain_g) / chaff_mass if chaff_mass > 0.0 else 0.0
+        of_chaff = ear.chaff_g / chaff_mass if chaff_mass > 0.0 else 0.0
         of_grain = ear_need / grain_need if ear_need else 0.0
-        chaff_change = of_chaff * (chaff_n + chaff_moved) - (ear.live_n_g - ear.grain_n_g) if of_chaff else 0.0
+        chaff_change = of_chaff * (chaff_n + chaff_moved) - (ear.live_n_g - ear.grain_n_g) if chaff_mass > 0.0 else 0.0
         moved = chaff_change + of_grain * grain_moved
         ear.gain(0.0, of_chaff * from_soil[3] + of_grain * from_soil[4])
         if moved > 0.0:

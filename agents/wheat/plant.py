@@ -56,6 +56,7 @@ class WheatPlant(Plant):
     )
     canopy: Canopy
     tillering: Tillering
+    n_factor: float  # on photosynthesis, as are `water_factor` and `temperature_factor`
 
     def __init__(self, model: World, soil: SoilProfile, parameters: WheatParameters) -> None:
         super().__init__(model)

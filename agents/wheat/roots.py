@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from phytomer.agents.soil.layer import SoilLayer
     from phytomer.agents.wheat.plant import WheatPlant
 
+_MEMORY = 0.93  # chosen: a day's shortfall of nitrogen counts for about two weeks
+
 
 class RootSystem:
     """The plant's rules for its root segments: descent, uptake, growth and turnover."""
@@ -24,6 +26,8 @@ class RootSystem:
         self.plant, self.p, self.model = plant, plant.p, plant.model
         self.segments: list[RootSegment] = []
         self.depth_mm = 0.0
+        self.drought_share = 0.0  # of the recent lack of nitrogen, what dry soil caused
+        self._short = self._short_by_drought = 0.0
 
     def germinate(self) -> None:
         self._reach(self.p.initial_root_depth)
@@ -106,7 +110,10 @@ class RootSystem:
                 nh4 = nh4 and nh4 * equations.within_0_1(p.knh4 * nh4 * ease)
             offers.append((layer, no3, nh4))
         supply = sum([no3 + nh4 for _, no3, nh4 in offers]) / KG_HA_PER_G_M2
-        share = satisfaction(min(demand_g_m2, p.max_n_uptake), supply)
+        wanted = min(demand_g_m2, p.max_n_uptake)
+        if supply < wanted:
+            self._account_for_shortfall(wanted - supply, supply, stage)
+        share = satisfaction(wanted, supply)
         for layer, no3, nh4 in offers:
             layer.no3_kg_ha -= share * no3
             layer.nh4_kg_ha -= share * nh4
@@ -116,6 +123,16 @@ class RootSystem:
         for segment in self.segments:
             segment.end()
         self.segments, self.depth_mm = [], 0.0
+
+    def _account_for_shortfall(self, shortfall: float, supply: float, stage: float) -> None:
+        """Note how much of it the same nitrate would have met in moist soil. This changes no growth."""
+        p, if_moist = self.p, 0.0
+        for segment in self.segments if stage >= p.n_stress_stage else ():
+            no3 = segment.layer.no3_kg_ha
+            if_moist += no3 * equations.within_0_1(p.kno3 * no3 * segment.layer.ppm_per_kg_ha) / KG_HA_PER_G_M2
+        self._short = _MEMORY * self._short + shortfall
+        self._short_by_drought = _MEMORY * self._short_by_drought + min(shortfall, max(0.0, if_moist - supply))
+        self.drought_share = self._short_by_drought / self._short
 
     def _layer_below(self, layer: SoilLayer) -> SoilLayer | None:
         below = self.model.topology.targets(layer, DRAINS_TO)

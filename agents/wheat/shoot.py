@@ -64,12 +64,12 @@ class Tiller(FieldOrgan):
     kind = "tiller"
     amounts = (*AMOUNTS, "reserve_g")
     life_cycle = LifeCycle(
-        *from_any((VEGETATIVE, ELONGATING, FERTILE), DEAD, when="is_gone", cause="{why_dying}"),
-        *from_any((VEGETATIVE, ELONGATING), DYING, when="is_failing", cause="{why_dying}"),
+        *from_any((VEGETATIVE, ELONGATING, FERTILE), DEAD, when="is_gone", cause="it ended: {why_dying}"),
+        *from_any((VEGETATIVE, ELONGATING), DYING, when="is_failing", cause="its shoots began to die: {why_dying}"),
         Transition(VEGETATIVE, ELONGATING, when="has_initiated", cause="its apex began to form an ear"),
         Transition(ELONGATING, FERTILE, when="has_flowered", cause="its ear flowered"),
         Transition(FERTILE, RIPE, when="is_mature", cause="the crop matured"),
-        Transition(DYING, DEAD, when="is_gone", cause="{why_dying}"),
+        Transition(DYING, DEAD, when="is_gone", cause="it ended: {why_dying}"),
         Transition(DYING, ELONGATING, when="has_recovered", cause="those that are left can pay their way"),
         resting=[DEAD],
     )

@@ -35,10 +35,13 @@ class EmergentParameters(Parameters):
         Curve((0.4, 1), (0, 1)), "", "the same, by the leaves' nitrogen status", bounds=SHARE,
         source="chosen: close to the square of the status, which APSIM-Wheat uses")
     bud_carbon: Curve = chosen(
-        Curve((0, 6e-4), (0, 1)), "", "the same, by the parent shoot's income in g/°Cd", bounds=SHARE)
+        Curve((0, 1e-4, 6e-4), (0, 0.5, 1)), "", "the same, by the parent shoot's income in g/°Cd", bounds=SHARE)
     tiller_leaf_size: Curve = chosen(
         Curve((1, 5), (0.3, 1)), "", "of the main stem's of that age, by a tiller's own leaf number", bounds=SHARE)
     least_tillers: float = chosen(0.05, "/plant", "a cohort of fewer is not formed, or dies out", bounds=(0.001, 1))
+    most_tillers: int = parameter(
+        60, "", "tiller cohorts that a plant can bear", bounds=(1, 300),
+        source="chosen to bound the time that a widely spaced plant takes")
     shoot_upkeep: float = chosen(0.0004, "g/°Cd", "income that any shoot needs", bounds=(1e-5, 0.01))
     elongation_cost: float = chosen(0.15, "", "and this share of the main stem's, to keep pace with it", bounds=SHARE)
     starvation_time: float = chosen(100.0, "°Cd", "mean life of a shoot with no income", bounds=(10, 1000))
@@ -108,6 +111,9 @@ class EmergentTillering(Tillering):
             count = bud.shoot.count_per_m2 * chance / time if time else 0.0
             if plant.phenology.phase >= FLORAL_INITIATION:
                 bud.abort("its shoot began to elongate")
+            elif len(plant.shoots) > p.most_tillers:
+                bud.abort("the plant had all the tillers that it can bear")
+                plant.model.warn(f"The plant reached most_tillers ({p.most_tillers}), so later buds could not break.")
             elif count >= p.least_tillers * plant.density:
                 self.branch(count, bud)
             elif bud.shoot.count_per_m2 * 0.5 < p.least_tillers * plant.density:

@@ -26,7 +26,7 @@ class Grid:
 
     def __init__(self, scenario: Scenario, vary: Mapping[str, Iterable[Any]], years: Iterable[int] | None) -> None:
         self.scenario = scenario
-        self.axes = {
+        self.axes: dict[str, list[Any]] = {
             key: [values] if isinstance(values, str) else [*map(_plain, values)] for key, values in vary.items()
         }
         self.keys = list(self.axes)
@@ -47,7 +47,7 @@ class Grid:
     def point(self, number: int) -> dict[str, Any]:
         """The values of one run. Keys that name files change slowest, so that each file is read once."""
         point, rest = {}, number - 1
-        for key in sorted(reversed(self.axes), key=lambda key: key in _FILE_KEYS):
+        for key in sorted([*self.axes][::-1], key=lambda key: key in _FILE_KEYS):
             rest, index = divmod(rest, len(self.axes[key]))
             point[key] = self.axes[key][index]
         return {key: point[key] for key in self.axes}
@@ -74,8 +74,8 @@ class Grid:
         """Changes with anything that could change a result, the contents of the weather files included."""
         digest = hashlib.sha256(repr((VERSION, self.axes)).encode())
         file_axes = {key: values for key, values in self.axes.items() if key in _FILE_KEYS}
-        for files in [{}] + [{key: value} for key, values in file_axes.items() for value in values]:
-            scenario = self._with_files(files)
+        named = [{key: value} for key, values in file_axes.items() for value in values]
+        for scenario in map(self._with_files, [{}, *named]):
             if isinstance(scenario, Scenario):
                 digest.update(repr((scenario.data, scenario.parameters)).encode())
                 for series in scenario.weather.series.values() if scenario.weather else ():

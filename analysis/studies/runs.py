@@ -49,7 +49,7 @@ class Outcome(NamedTuple):
 
 def results_of(summary: Mapping[str, Any]) -> dict[str, Any]:
     """A summary as one flat row. A nested value is named like `balance_error_water`."""
-    row = {}
+    row: dict[str, Any] = {}
     for key, value in summary.items():
         if key in _NOT_RESULTS:
             continue

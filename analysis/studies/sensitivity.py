@@ -95,7 +95,7 @@ def sensitivity(
     notes, indices = [], []
     per_sample = len(design) // _count(method, samples)
     for output in outputs:
-        results = np.array([_number(row[output], base.sowing_date) for row in rows])
+        results = np.array([_number(row[output], base.sowing_date) for row in rows], dtype=float)
         # A sample is a block of runs, and counts only if all of them gave a value.
         whole = np.repeat(np.isfinite(results).reshape(-1, per_sample).all(axis=1), per_sample)
         if not whole.all():

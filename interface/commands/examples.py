@@ -24,9 +24,7 @@ def command(
     source = example_file(name)
     target = out / source.name
     if target.exists() and not (target.is_file() and target.read_bytes() == source.read_bytes()):
-        raise InputError(
-            "this file exists and differs from the example; choose another folder with -o", target
-        )
+        raise InputError("this file exists and differs from the example; choose another folder with -o", target)
     with whole_file(target) as new:
         new.write_bytes(source.read_bytes())
     print(f"Copied to {target}; edit it, then: phytomer run {target}")
