@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint docs
 
 demo: $(VENV)/.installed
 	$(BIN)/phytomer run wheat -o out
@@ -18,6 +18,10 @@ lint: $(VENV)/.installed-dev
 	ln -s "$(CURDIR)"/interface/* $(foreach d,environment agents scheduler analysis,"$(CURDIR)/$(d)") build/ns/phytomer/
 	MYPYPATH=build/ns $(BIN)/mypy -p phytomer
 	PYTHONPATH=build/ns $(BIN)/lint-imports --no-cache
+
+docs: $(VENV)/.installed-dev
+	$(BIN)/python docs/generate.py
+	$(BIN)/mkdocs build
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

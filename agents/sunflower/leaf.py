@@ -29,7 +29,9 @@ class Leaf(FieldOrgan):
 
     kind = "leaf"
     life_cycle = LifeCycle(
-        *from_any((INITIALISED, GROWING, MATURE, SENESCING), DEAD, when="is_killed", cause="{why_killed}"),
+        *from_any(
+            (INITIALISED, GROWING, MATURE, SENESCING), DEAD, when="is_killed", cause="it died early: {why_killed}"
+        ),
         Transition(INITIALISED, GROWING, when="has_appeared", cause="its turn came to leave the bud"),
         Transition(GROWING, MATURE, when="is_expanded", cause="its time for expansion ran out"),
         Transition(MATURE, SENESCING, when="is_old", cause="its green period ran out"),

@@ -1,4 +1,4 @@
-"""APSIM Next Generation's leaf cohorts (Brown et al. 2018) on the wheat plant: the canopy and its tillers."""
+"""APSIM Next Generation's leaf cohorts (Brown et al.) on the wheat plant: the canopy and its tillers."""
 
 from __future__ import annotations
 

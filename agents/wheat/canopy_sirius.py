@@ -38,7 +38,7 @@ class SiriusCanopy(Canopy):
         return self.plant.phenology.phase < FLOWERING and (self.final_leaves is None or self.cohort < self.final_leaves)
 
     def phyllochron_at(self, leaf_number: float) -> float:
-        """The plant's phyllochron, shorter for the first leaves and longer for the last (Jamieson et al. 1995)."""
+        """The plant's phyllochron, shorter for the first leaves and longer for the last, as in SiriusQuality."""
         p = self.p
         if leaf_number < p.early_leaves:
             return self.plant.p.phyllochron * p.early_phyllochron
@@ -105,7 +105,7 @@ class SiriusCanopy(Canopy):
     def available_n_g_m2(self) -> float:
         """The shoot's labile nitrogen, and what the roots took up yesterday.
 
-        What the green area already needs is not labile (Jamieson and Semenov 2000). The paper counts it, but
+        What the green area already needs is not labile here. The paper counts it, but
         this plant's photosynthesis would stop long before the leaves had given it up.
         """
         plant, stage = self.plant, self.plant.phenology.stage

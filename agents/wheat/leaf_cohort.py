@@ -1,4 +1,4 @@
-"""APSIM Next Generation's leaf cohort (Brown et al. 2018): seven stages, three pools."""
+"""APSIM Next Generation's leaf cohort (Brown et al.): seven stages, three pools."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from phytomer.agents.wheat.canopy_cohort import CohortCanopy
     from phytomer.agents.wheat.shoot import Phytomer
 
-described = partial(parameter, source="Brown et al. 2018, Leaf chapter")
+described = partial(parameter, source="Brown et al., the Leaf chapter")
 released = partial(parameter, source="APSIM Next Generation, released wheat model")
 
 STAGES = ("initialised", "appeared", "expanded", "senescing", "senesced", "detaching", "detached")
@@ -59,8 +59,8 @@ class CohortParameters(Parameters):
         bounds=(5e3, 1e5))
     sla_min: float = released(14_000.0, "mm²/g", "thickest new leaf", bounds=(5e3, 5e4))
     leaf_fraction: Curve = parameter(
-        Curve((4.5, 5, 6), (0.85, 0.42, 0)), "", "most of the growth that goes to leaves, by the plant's stage", bounds=SHARE,
-        source="chosen among three tried on the trials: APSIM-Wheat's, raised early for thicker leaves and ending at flowering")
+        Curve((4.5, 5, 6), (0.85, 0.42, 0)), "", "most of the growth that goes to leaves, by the plant's stage",
+        bounds=SHARE, source="chosen among five tried on the trials: APSIM-Wheat's, raised early and ended later")
     leaf_structural_fraction: float = released(0.5, "", "of new leaf; the rest is metabolic", bounds=(0.1, 1))
     storage_fraction: float = released(0.3, "", "storage for each g of the other two pools", bounds=SHARE)
     reallocation: float = released(1.0, "", "of metabolic and storage mass, saved at senescence", bounds=SHARE)
@@ -238,7 +238,7 @@ class LeafCohort(Leaf):
             self.age += thermal_time
 
     def post_mass_demand(self, usual_sla: float) -> None:
-        """Mass for its unstressed area at the usual thickness, but no more than makes the wanted area at its thickest."""
+        """Mass for its unstressed area at the usual thickness, or for the wanted area at its thickest if less."""
         p = self.canopy.p
         self.wanted_mass_g = min(self.potential_mm2 / usual_sla, self.wanted_mm2 / p.sla_min)
         room = p.storage_fraction * (self.live_mass_g - self.storage_g + self.wanted_mass_g) - self.storage_g

@@ -45,7 +45,8 @@ class SiriusParameters(Parameters):
     large_senescence: float = listed(4.5, "phyllochron", "and a large one (PsenLL)", bounds=(0.5, 15))
     expansion_soil: Curve = listed(Curve((0.1, 0.55), (0, 1)), "", "factor by available water (FPAW)", bounds=SHARE)
     expansion_air: Curve = component(Curve((12.5, 53.2), (1, 0)), "", "daytime factor by VPD in hPa", bounds=SHARE)
-    ageing_soil: Curve = listed(Curve((0.1, 0.5), (3.4, 1)), "", "pace of ageing by available water (DSF)", bounds=(1, 10))
+    ageing_soil: Curve = listed(
+        Curve((0.1, 0.5), (3.4, 1)), "", "pace of ageing by available water (DSF)", bounds=(1, 10))
     base_temperature: float = listed(0.0, "°C", "for leaf growth (Tmin)", bounds=(-5, 10))
     optimum_temperature: float = listed(27.5, "°C", "for leaf growth (Topt)", bounds=(15, 35))
     ceiling_temperature: float = listed(40.0, "°C", "for leaf growth (Tmax)", bounds=(25, 50))
@@ -58,10 +59,11 @@ class SiriusParameters(Parameters):
     late_phyllochron: float = component(1.25, "", "share of the phyllochron, for the last leaves", bounds=(0.5, 2))
     late_leaves_from: float = component(8.0, "", "leaf number from which it holds", bounds=(3, 20))
     flag_to_flowering: float = parameter(
-        2.22, "phyllochron", "from the flag leaf's collar to flowering", bounds=(0.5, 4), source="SiriusQuality's phenology component")
+        2.22, "phyllochron", "from the flag leaf's collar to flowering", bounds=(0.5, 4),
+        source="SiriusQuality's phenology component")
     leaf_fraction: Curve = parameter(
-        Curve((4.9, 5, 6), (0.6, 0.42, 0)), "", "most of the growth that goes to leaves, by the plant's stage", bounds=SHARE,
-        source="chosen: APSIM-Wheat's curve, ending at flowering since the flag leaf grows later")
+        Curve((4.9, 5, 6), (0.6, 0.42, 0)), "", "most of the growth that goes to leaves, by the plant's stage",
+        bounds=SHARE, source="chosen: APSIM-Wheat's curve, ending at flowering since the flag leaf grows later")
     sla_max: Curve = borrowed(Curve((0, 5), (27_000, 22_000)), "mm²/g", "thinnest new leaf, by LAI", bounds=(5e3, 1e5))
     sla_min: float = borrowed(18_000.0, "mm²/g", "thickest new leaf", bounds=(5e3, 5e4))
     # fmt: on

@@ -63,7 +63,10 @@ def _build(model: World, table: LayeredSoil, parameters: tuple[Any, ...]) -> tup
 
 
 MODEL = CropModel(
-    stages=(*SOIL_STAGES, "water", "development", "demand", "carbon", "growth", "senescence", "nitrogen", "transitions", "record"),
+    stages=(
+        *SOIL_STAGES, "water", "development", "demand", "carbon", "growth", "senescence", "nitrogen", "transitions",
+        "record",
+    ),
     soils={"layered": LayeredSoil},
     choices={"cultivar": tuple(CULTIVARS), "canopy": tuple(_CANOPIES), "tillering": ("default", "emergent")},
     plants_per_m2=150.0,

@@ -27,10 +27,11 @@ class EmergentParameters(Parameters):
 
     # fmt: off
     bud_delay: int = parameter(
-        3, "leaves", "a bud's tiller shows with the leaf this far above it", bounds=(2, 6), source="Kirby et al. 1985")
+        3, "leaves", "a bud's tiller shows with the leaf this far above it", bounds=(2, 6),
+        source="the usual timing in wheat: the first tiller comes with the fourth leaf")
     bud_shade: Curve = parameter(
-        Curve((0.2, 0.45), (1, 0)), "", "share of buds that break, by the light that is caught above them", bounds=SHARE,
-        source="the end at 0.45 is from Evers et al. 2006; the start was chosen")
+        Curve((0.2, 0.45), (1, 0)), "", "share of buds that break, by the light caught above them", bounds=SHARE,
+        source="the end is after Evers et al. 2006, and the start was chosen")
     bud_nitrogen: Curve = parameter(
         Curve((0.4, 1), (0, 1)), "", "the same, by the leaves' nitrogen status", bounds=SHARE,
         source="chosen: close to the square of the status, which APSIM-Wheat uses")
@@ -49,6 +50,34 @@ class EmergentParameters(Parameters):
     # fmt: on
 
 
+@dataclass(slots=True)
+class Window:
+    """What a bud has sensed so far: each factor, and their product, summed over thermal time."""
+
+    time: float = 0.0
+    together: float = 0.0
+    light: float = 0.0
+    nitrogen: float = 0.0
+    carbon: float = 0.0
+
+    def add(self, time: float, light: float, nitrogen: float, carbon: float) -> None:
+        self.time += time
+        self.together += time * light * nitrogen * carbon
+        self.light += time * light
+        self.nitrogen += time * nitrogen
+        self.carbon += time * carbon
+
+    def breaking_share(self) -> float:
+        return self.together / self.time if self.time else 0.0
+
+    def worst(self) -> str:
+        return min(
+            (self.light, "it was too shaded"),
+            (self.nitrogen, "nitrogen was short"),
+            (self.carbon, "its parent had no carbon to spare"),
+        )[1]
+
+
 class EmergentTillering(Tillering):
     """Each bud weighs its parent's carbon, the nitrogen status and its shade over one phyllochron.
 
@@ -61,8 +90,7 @@ class EmergentTillering(Tillering):
     def __init__(self, plant: WheatPlant, parameters: EmergentParameters) -> None:
         super().__init__(plant, parameters)
         self.income: dict[Tiller, float] = {}  # g/°Cd for one shoot, as a running mean
-        #: For each bud in its window: °Cd so far, and sums over them of its chance and of the three factors.
-        self._windows: dict[Phytomer, list[float]] = {}
+        self._windows: dict[Phytomer, Window] = {}
 
     def size_share(self, leaf: Leaf) -> float:
         return self.p.tiller_leaf_size.at(leaf.number) if leaf.shoot.index else 1.0
@@ -105,34 +133,14 @@ class EmergentTillering(Tillering):
         """The windows that are open close now, and the next bud of each shoot opens its own."""
         p, plant = self.p, self.plant
         windows, self._windows = self._windows, {}
-        for bud, (time, chance, *factors) in windows.items():
-            if bud.state != DORMANT:
-                continue
-            count = bud.shoot.count_per_m2 * chance / time if time else 0.0
-            if plant.phenology.phase >= FLORAL_INITIATION:
-                bud.abort("its shoot began to elongate")
-            elif len(plant.shoots) > p.most_tillers:
-                bud.abort("the plant had all the tillers that it can bear")
-                plant.model.warn(f"The plant reached most_tillers ({p.most_tillers}), so later buds could not break.")
-            elif count >= p.least_tillers * plant.density:
-                self.branch(count, bud)
-            elif bud.shoot.count_per_m2 * 0.5 < p.least_tillers * plant.density:
-                bud.abort("too few plants had its parent shoot")
-            else:
-                bud.abort(
-                    min(
-                        zip(
-                            factors,
-                            ("it was too shaded", "nitrogen was short", "its parent had no carbon to spare"),
-                            strict=True,
-                        )
-                    )[1]
-                )
+        for bud, window in windows.items():
+            if bud.state == DORMANT:
+                self._decide(bud, window)
         for shoot in plant.shoots if plant.phenology.phase < FLORAL_INITIATION else ():
             shown = sum(phytomer.rank <= plant.canopy.cohort for phytomer in shoot.phytomers)
             # The first leaf of a tiller follows its prophyll, so its buds are a leaf ahead of the main stem's.
             if (number := shown + 1 + bool(shoot.index) - p.bud_delay) >= 1:
-                self._windows[shoot.phytomers[number - 1]] = [0.0] * 5
+                self._windows[shoot.phytomers[number - 1]] = Window()
 
     def update(self) -> None:
         p, plant = self.p, self.plant
@@ -145,12 +153,23 @@ class EmergentTillering(Tillering):
             before = self.income.get(shoot, today)
             self.income[shoot] = before + weight * (today - before)
         shade, nitrogen = p.bud_shade.at(plant.green_cover), p.bud_nitrogen.at(plant.leaf_n_status)
-        for bud, sums in self._windows.items():
-            carbon = p.bud_carbon.at(self.income[bud.shoot])
-            for i, value in enumerate((1.0, shade * nitrogen * carbon, shade, nitrogen, carbon)):
-                sums[i] += thermal_time * value
+        for bud, window in self._windows.items():
+            window.add(thermal_time, shade, nitrogen, p.bud_carbon.at(self.income[bud.shoot]))
         for tiller in plant.shoots[1:] if phase == FLORAL_INITIATION else ():
             self._pay_or_die(tiller, thermal_time)
+
+    def _decide(self, bud: Phytomer, window: Window) -> None:
+        p, plant = self.p, self.plant
+        count, least = bud.shoot.count_per_m2 * window.breaking_share(), p.least_tillers * plant.density
+        if plant.phenology.phase >= FLORAL_INITIATION:
+            bud.abort("its shoot began to elongate")
+        elif count < least:
+            bud.abort("too few plants had its parent shoot" if bud.shoot.count_per_m2 < 2 * least else window.worst())
+        elif len(plant.shoots) > p.most_tillers:
+            bud.abort("the plant had all the tillers that it can bear")
+            plant.model.warn(f"The plant reached most_tillers ({p.most_tillers}), so later buds could not break.")
+        else:
+            self.branch(count, bud)
 
     def _pay_or_die(self, tiller: Tiller, thermal_time: float) -> None:
         p, why = self.p, "its leaves caught too little light to pay its way"

@@ -47,7 +47,8 @@ class Grid:
     def point(self, number: int) -> dict[str, Any]:
         """The values of one run. Keys that name files change slowest, so that each file is read once."""
         point, rest = {}, number - 1
-        for key in sorted([*self.axes][::-1], key=lambda key: key in _FILE_KEYS):
+        slowest_first = sorted(self.axes, key=lambda key: key not in _FILE_KEYS)
+        for key in reversed(slowest_first):
             rest, index = divmod(rest, len(self.axes[key]))
             point[key] = self.axes[key][index]
         return {key: point[key] for key in self.axes}

@@ -90,19 +90,13 @@ def test_a_mistaken_study_is_refused_before_anything_is_written(tmp_path, capsys
     assert code == 2 and message in printed and not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize(
-    ("name", "key", "values"),
-    [("sunflower", "crop.cultivar", ["early", "default"]), ("dry-spell-early-wet", "seed", [1, 2])],
-)
-def test_any_model_can_be_swept(name, key, values):
-    scenario = phytomer.example(name)
-    if name != "sunflower":
-        scenario = scenario.with_values({"end": scenario.start + dt.timedelta(days=8), "dry_spell": None})
-    runs = phytomer.sweep(scenario, {key: values}, years=[2004], workers=1)
-    assert (
-        list(runs["status"]) == ["ok", "ok"]
-        and runs["yield_g_m2" if name == "sunflower" else "root_length_cm"].nunique() == 2
-    )
+def test_any_model_can_be_swept():
+    sunflower = phytomer.sweep(phytomer.example("sunflower"), {"crop.cultivar": ["default", "mid-late"]}, workers=1)
+    assert sunflower["flowering_date"][0] < sunflower["flowering_date"][1]
+    seedling = phytomer.example("dry-spell-early-wet", {"dry_spell": None})
+    ends = [seedling.start + dt.timedelta(days=days) for days in (4, 8)]
+    lengths = phytomer.sweep(seedling, {"end": ends}, years=[2004], workers=1)["root_length_cm"]
+    assert 0 < lengths[0] < lengths[1]
 
 
 def test_sensitivity_finds_a_known_slope_and_ignores_what_cannot_matter(tmp_path):

@@ -1,0 +1,88 @@
+"""Calibration on generated observations with known parameters, and on the wheat trials."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+
+import phytomer
+from benchmarks.pages import table, verdict
+from benchmarks.wheat_trials import rmse
+from phytomer.examples import example_file
+
+_TRUTH = {"photoperiod_sensitivity": 2.2, "rue": 1.45, "grains_per_g_stem": 20.0}
+_NOISE, _SEASONS, _CLOSE = 0.05, 6, 0.1
+_FITTED = ("rue", "grain_fill_rate")
+
+
+def page(data: Path, pictures: Path) -> str:
+    with TemporaryDirectory() as folder:
+        known = phytomer.calibrate(_generated(Path(folder)), list(_TRUTH), folds=0).parameters
+    recovered = [
+        (
+            f"`{row.parameter}`",
+            f"{row.before:g}",
+            f"{true:g}",
+            f"{row.fitted:.3g} ± {row.standard_error:.2g}",
+            verdict(abs(row.fitted / true - 1) < _CLOSE),
+        )
+        for row, true in zip(known.itertuples(), _TRUTH.values(), strict=True)
+    ]
+    path = data / "wheat" / "harvest.csv"
+    real = phytomer.calibrate(path, _FITTED, folds=3)
+    both = real.predictions.merge(pd.read_csv(path).drop(columns="observed"), on=["scenario", "variable"])
+    errors = [
+        (
+            f"`{variable}`",
+            len(rows),
+            *(f"{rmse(rows[c], rows['observed']):.4g}" for c in ("before", "fitted", "left_out", "apsim")),
+        )
+        for variable, rows in both.groupby("variable", sort=False)
+    ]
+    values = " and ".join(
+        f"`{row.parameter}` from {row.before:g} to {row.fitted:.3g}" for row in real.parameters.itertuples()
+    )
+    better = sum(float(row[4]) < float(row[2]) for row in errors)
+    return f"""
+# Calibration
+
+## Known parameters
+
+A made-up cultivar is grown in {_SEASONS} seasons of synthetic weather. Its flowering date, yield, grain number and four
+cuts of biomass are recorded, the amounts with {_NOISE:.0%} of random error. Each parameter is then fitted over its whole
+declared range.
+
+{table(["Parameter", "Start", "True", "Fitted, with standard error", f"Within {_CLOSE:.0%}"], recovered)}
+
+## The wheat trials
+
+Two parameters that all the cultivars share are fitted to every measured variable of [the trials](wheat.md), which moves
+{values}. *Left out* scores each pair of experiments by a fit to the other four. All figures are RMSE.
+
+{table(["Variable", "n", "Published values", "Fitted to all", "Left out", "APSIM"], errors)}
+
+On experiments that it has not seen, the fit beats the published values for {better} of {len(errors)} variables. These
+trials are APSIM's own validation set, so its published values already suit them. phytomer ships those, and no fitted one.
+"""
+
+
+def _generated(folder: Path) -> Path:
+    noise, rows = np.random.default_rng(1), []
+    for seed in range(1, _SEASONS + 1):
+        path = folder / f"season{seed}.toml"
+        path.write_text(
+            example_file("wheat").read_text(encoding="utf-8").replace("seed = 1", f"seed = {seed}"), encoding="utf-8"
+        )
+        result = phytomer.run(phytomer.Scenario.load(path, {"crop.parameters": _TRUTH}), record_organs=False)
+        rows.append((path.name, "flowering_date", result.summary["flowering_date"], ""))
+        rows += [
+            (path.name, key, result.summary[key] * noise.normal(1, _NOISE), "")
+            for key in ("yield_g_m2", "grains_per_m2")
+        ]
+        for day in result.daily.iloc[60:151:30].itertuples():
+            rows.append((path.name, "biomass_g_m2", day.biomass_g_m2 * noise.normal(1, _NOISE), f"{day.date:%Y-%m-%d}"))
+    pd.DataFrame(rows, columns=["scenario", "variable", "observed", "date"]).to_csv(
+        folder / "observed.csv", index=False
+    )
+    return folder / "observed.csv"

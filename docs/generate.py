@@ -1,0 +1,139 @@
+"""Write the manual's references and life-cycle diagrams from the code: `python docs/generate.py`."""
+
+import tomllib
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, get_args
+
+import phytomer
+from phytomer.agents.registry import SPECIES, crop_model
+from phytomer.analysis.diagrams import life_cycle_svg
+from phytomer.environment.management import EVENTS, AutoIrrigation, Crop
+from phytomer.environment.parameters import Curve, Parameters
+from phytomer.environment.site import ClimateShift, Site
+from phytomer.environment.tables import Table
+from phytomer.scheduler.crop_settings import CultivarFile
+from phytomer.scheduler.scenario import Header
+
+DOCS = Path(__file__).parent
+_EXAMPLES = {"wheat": "wheat", "sunflower": "sunflower", "plant3d": "dry-spell-early-wet"}
+_GENERATED = "This page is generated from the code by `python docs/generate.py`."
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join("| " + " | ".join(str(cell).replace("|", "/") for cell in line) + " |" for line in lines)
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, Curve):
+        return ", ".join(f"{x:g} → {y:g}" for x, y in zip(value.x, value.y, strict=True))
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float):
+        return f"{value:g}"
+    return "" if value is None or isinstance(value, Table) or not value else f"`{value}`".replace("'", '"')
+
+
+def _keys(title: str, table: type[Table], path: str) -> Iterator[str]:
+    rows, nested = [], []
+    for key, field in table.model_fields.items():
+        inner = [
+            t for t in (field.annotation, *get_args(field.annotation)) if isinstance(t, type) and issubclass(t, Table)
+        ]
+        nested += [(f"{path}.{key}", one) for one in inner]
+        default = "required" if field.is_required() else _shown(field.get_default(call_default_factory=True))
+        rows.append((f"`{key}`", default, field.description or ""))
+    yield f"## {title}\n\n{(table.__doc__ or '').strip().splitlines()[0]}\n\n{_table(['Key', 'Default', 'Meaning'], rows)}"
+    for inner_path, one in nested:
+        yield from _keys(f"`[{inner_path}]`", one, inner_path)
+
+
+def scenario_page() -> str:
+    soils = {name: table for species in SPECIES for name, table in crop_model(species).soils.items()}
+    own = [(species, *item) for species in SPECIES for item in crop_model(species).tables.items()]
+    sections = [
+        ("The top of the file", Header, ""),
+        ("`[site]`", Site, "site"),
+        ("`[crop]`", Crop, "crop"),
+        *((f'`[soil]`, with `model = "{name}"`', table, "soil") for name, table in soils.items()),
+        *((f"`[[{name}]]`", table, name) for name, table in EVENTS.items()),
+        ("`[auto_irrigation]`", AutoIrrigation, "auto_irrigation"),
+        ("`[climate_shift]`", ClimateShift, "climate_shift"),
+        *((f"`[{name}]`, for {species}", table, name) for species, name, table in own),
+        ("A cultivar file", CultivarFile, ""),
+    ]
+    introduction = f"# Scenario keys\n\n[Scenarios](../scenarios.md) explains the file. {_GENERATED}"
+    return "\n\n".join([introduction, *(text for section in sections for text in _keys(*section))])
+
+
+def parameter_page(species: str) -> str:
+    model = crop_model(species)
+    crop = Crop.model_construct(**{key: values[0] for key, values in model.choices.items()})
+    sets: dict[type, Parameters] = {}
+    for tillering in model.choices.get("tillering", (None,)):
+        for canopy in model.choices.get("canopy", (None,)):
+            for one in model.parameters(crop.model_copy(update={"canopy": canopy, "tillering": tillering})):
+                sets.setdefault(type(one), one)
+    parts = [
+        f"# Parameters of {species}\n\nSet any under `[crop.parameters]`. A curve is written `[[x, y], ...]`; it is "
+        f"straight between its points and flat beyond them, and its bounds are those of y. {_GENERATED}"
+    ]
+    for kind, one in sets.items():
+        rows = [
+            (f"`{name}`", _shown(getattr(one, name)), d.unit, d.meaning, "{:g} to {:g}".format(*d.bounds), d.source)
+            for name, d in one.descriptions().items()
+        ]
+        header = ["Name", "Value", "Unit", "Meaning", "Bounds", "Source"]
+        parts.append(f"## {kind.__name__}\n\n{(kind.__doc__ or '').strip().splitlines()[0]}\n\n{_table(header, rows)}")
+    cultivars = {
+        c: model.parameters(crop.model_copy(update={"cultivar": c}))[0] for c in model.choices.get("cultivar", ())
+    }
+    if cultivars:
+        names = [f.name for f in fields(next(iter(cultivars.values())))]
+        names = [name for name in names if len({getattr(one, name) for one in cultivars.values()}) > 1]
+        rows = [(f"`{c}`", *(_shown(getattr(one, name)) for name in names)) for c, one in cultivars.items()]
+        parts.append("## Cultivars\n\n" + _table(["Cultivar", *(f"`{name}`" for name in names)], rows))
+    return "\n\n".join(parts)
+
+
+def output_page() -> str:
+    meanings = tomllib.loads((DOCS / "columns.toml").read_text(encoding="utf-8"))
+    results = {}
+    for species, example in _EXAMPLES.items():
+        simulation = phytomer.Simulation(phytomer.example(example))
+        results[species] = phytomer.Result.of(simulation.run_until(simulation.scenario.start))
+    parts = [f"# Outputs\n\n[Scenarios](../scenarios.md#the-run-folder) lists a run folder's files. {_GENERATED}"]
+    for name, known in meanings.items():
+        written = {species: list(getattr(result, name)) for species, result in results.items()}
+        if wrong := (set(written["wheat"]) - set(known)) | (set(known) - {c for cs in written.values() for c in cs}):
+            raise ValueError(f"columns.toml and the {name} table disagree on {sorted(wrong)}")
+        rows = []
+        for column, meaning in known.items():
+            having = [species for species in results if column in written[species]]
+            rows.append((f"`{column}`", meaning, "all" if len(having) == len(results) else ", ".join(having)))
+        file = "summary.json" if name == "summary" else f"{name}.csv"
+        parts.append(f"## `{file}`\n\n" + _table(["Name", "Meaning", "Models"], rows))
+        for species, columns in written.items():
+            if more := ", ".join(f"`{column}`" for column in columns if column not in known):
+                parts.append(f"The [{species} page](../models/{species}.md) explains that model's own: {more}.")
+    return "\n\n".join(parts)
+
+
+def pages() -> dict[str, str]:
+    """Every generated file, by its path within the manual."""
+    texts = {"reference/scenario.md": scenario_page(), "reference/outputs.md": output_page()}
+    prose = "".join(path.read_text(encoding="utf-8") for path in (DOCS / "models").glob("*.md"))
+    for species in SPECIES:
+        texts[f"reference/{species}.md"] = parameter_page(species)
+        for agent_class in crop_model(species).agent_classes:
+            if (name := f"life-cycles/{species}-{agent_class.__name__}.svg") in prose:
+                texts[name] = life_cycle_svg(agent_class.life_cycle)
+    return {name: text.strip() + "\n" for name, text in texts.items()}
+
+
+if __name__ == "__main__":
+    for name, text in pages().items():
+        (DOCS / name).parent.mkdir(exist_ok=True)
+        (DOCS / name).write_text(text, encoding="utf-8")

@@ -1,0 +1,59 @@
+site_name: phytomer
+site_description: An organ-level crop simulator
+use_directory_urls: false
+strict: true
+validation:
+  omitted_files: warn
+  anchors: warn
+exclude_docs: |
+  generate.py
+  columns.toml
+  __pycache__/
+theme:
+  name: readthedocs
+  highlightjs: false
+extra_css: [manual.css]
+nav:
+  - Getting started: index.md
+  - Using it:
+      - Scenarios: scenarios.md
+      - Weather files: weather.md
+      - Import an experiment: import.md
+      - Evaluate: evaluate.md
+      - Ask an organ why: why.md
+      - The report: report.md
+      - The app: app.md
+      - Lessons: lessons.md
+      - Studies: studies.md
+      - Root hydraulics: hydraulics.md
+  - Models:
+      - Wheat: models/wheat.md
+      - Leaf cohorts: models/cohort.md
+      - Sirius leaves: models/sirius.md
+      - Emergent tillering: models/tillering.md
+      - The layered soil: models/soil.md
+      - Sunflower: models/sunflower.md
+      - The 3D plant: models/plant3d.md
+  - Reference:
+      - Scenario keys: reference/scenario.md
+      - Wheat parameters: reference/wheat.md
+      - Sunflower parameters: reference/sunflower.md
+      - 3D plant parameters: reference/plant3d.md
+      - Outputs: reference/outputs.md
+  - Validation:
+      - How it is measured: measuring.md
+      - Wheat: validation/wheat.md
+      - Leaf models and tillers: validation/canopies.md
+      - Sunflower: validation/sunflower.md
+      - The 3D plant: validation/plant3d.md
+      - Imported trials: validation/imported.md
+      - Explanations: validation/explanations.md
+      - Calibration: validation/calibration.md
+  - Speed:
+      - Wheat: speed/wheat.md
+      - Sweeps: speed/sweeps.md
+      - Sunflower: speed/sunflower.md
+      - The 3D plant: speed/plant3d.md
+      - Report and app: speed/interactive.md
+      - Readers: speed/readers.md
+  - Architecture: architecture.md
