@@ -45,7 +45,8 @@ def _keys(title: str, table: type[Table], path: str) -> Iterator[str]:
         nested += [(f"{path}.{key}", one) for one in inner]
         default = "required" if field.is_required() else _shown(field.get_default(call_default_factory=True))
         rows.append((f"`{key}`", default, field.description or ""))
-    yield f"## {title}\n\n{(table.__doc__ or '').strip().splitlines()[0]}\n\n{_table(['Key', 'Default', 'Meaning'], rows)}"
+    summary = (table.__doc__ or "").strip().splitlines()[0]
+    yield f"## {title}\n\n{summary}\n\n{_table(['Key', 'Default', 'Meaning'], rows)}"
     for inner_path, one in nested:
         yield from _keys(f"`[{inner_path}]`", one, inner_path)
 

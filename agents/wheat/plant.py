@@ -153,7 +153,7 @@ class WheatPlant(Plant):
                 equations.water_demand_mm(
                     potential, self.vpd_kpa, self._co2_on_water * p.transpiration_efficiency.at(stage)
                 ),
-                p.max_demand_ratio * self.soil.potential_et_mm,
+                p.max_demand_ratio * self.soil.potential_et_mm * self.green_cover,
             )
             supply, self.transpiration_mm = self.roots.take_water(demand)
             self.supply_ratio = supply / demand if demand else 10.0

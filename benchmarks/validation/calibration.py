@@ -49,9 +49,9 @@ def page(data: Path, pictures: Path) -> str:
 
 ## Known parameters
 
-A made-up cultivar is grown in {_SEASONS} seasons of synthetic weather. Its flowering date, yield, grain number and four
-cuts of biomass are recorded, the amounts with {_NOISE:.0%} of random error. Each parameter is then fitted over its whole
-declared range.
+A made-up cultivar is grown in {_SEASONS} seasons of synthetic weather. Its flowering date, yield, grain number and
+four cuts of biomass are recorded, the amounts with {_NOISE:.0%} of random error. Each parameter is then fitted over its
+whole declared range.
 
 {table(["Parameter", "Start", "True", "Fitted, with standard error", f"Within {_CLOSE:.0%}"], recovered)}
 
@@ -63,7 +63,8 @@ Two parameters that all the cultivars share are fitted to every measured variabl
 {table(["Variable", "n", "Published values", "Fitted to all", "Left out", "APSIM"], errors)}
 
 On experiments that it has not seen, the fit beats the published values for {better} of {len(errors)} variables. These
-trials are APSIM's own validation set, so its published values already suit them. phytomer ships those, and no fitted one.
+trials are APSIM's own validation set, so its published values already suit them. phytomer ships those, and no
+fitted one.
 """
 
 

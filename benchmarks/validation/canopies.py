@@ -28,6 +28,7 @@ def page(data: Path, pictures: Path) -> str:
     stands = {canopy: [stand("N360.toml", canopy, density) for density in _DENSITIES] for canopy in _CANOPIES}
     starved = {canopy: stand("N000.toml", canopy, 200) for canopy in _CANOPIES}
     _draw(stands, starved["apsim"], pictures / "tillering.png")
+    scores = ["Yield RMSE, g/m²", "Yield bias", "Biomass RMSE", "Balance error", "Yield NSE", "At least 0.75"]
     header = [
         "Canopy",
         "Ears per plant fall",
@@ -49,7 +50,7 @@ Driven by a season of the SiriusQuality team's inputs, the leaf agents are in th
 Each runs all [the wheat trials](wheat.md). Apart from the first row this is not an independent test: the coupling
 values, one set for all trials, were chosen with these results in view.
 
-{table(["Canopy", "Tillering", "Yield RMSE, g/m²", "Yield bias", "Biomass RMSE", "Balance error", "Yield NSE", "At least 0.75"], rows)}
+{table(["Canopy", "Tillering", *scores], rows)}
 
 ## Emergent tillering across densities
 
@@ -86,12 +87,13 @@ def _values(runs: list[phytomer.Result], key: str) -> np.ndarray:
 def _density_row(canopy: str, runs: list[phytomer.Result], starved: phytomer.Result) -> list[str]:
     ears, peaks, yields = (_values(runs, key) for key in ("ears_per_m2", "max_shoots_per_m2", "yield_g_m2"))
     per_plant, change = ears / _DENSITIES, yields[-1] / yields[-2] - 1
+    died = 1 - ears / peaks
     early = all(run.daily["stage"][run.daily["shoots_per_m2"].idxmax()] < 6 for run in runs)
     few, many = starved.summary["max_shoots_per_m2"], peaks[_DENSITIES.index(200)]
     return [
         canopy,
         f"{per_plant[0]:.1f} to {per_plant[-1]:.1f}: {verdict(bool((np.diff(per_plant) < 0).all()))}",
-        f"by {(1 - ears / peaks).min():.0%} to {(1 - ears / peaks).max():.0%}: {verdict(early and bool((ears < peaks).all()))}",
+        f"by {died.min():.0%} to {died.max():.0%}: {verdict(early and died.min() > 0)}",
         f"{change:+.0%}: {verdict(abs(change) < _LEVEL)}",
         f"{few:.0f} against {many:.0f}: {verdict(few < many)}",
     ]
@@ -112,7 +114,7 @@ def _draw(stands: dict[str, list[phytomer.Result]], starved: phytomer.Result, pa
         up = run.daily[run.daily["shoots_per_m2"] > 0]
         shoots.plot(range(len(up)), up["shoots_per_m2"], line, color=colour, label=label)
     flowering = int((up["stage"] < 6).sum())
-    shoots.axvline(flowering, color=style.GREY, linewidth=0.8)
+    shoots.axvline(flowering, ymax=0.78, color=style.GREY, linewidth=0.8)
     shoots.text(flowering, 20, " flowering", color=style.GREY, fontsize=8)
     ears.set(xlabel="Plants per m²", ylabel="Ears per plant", ylim=(0, None))
     shoots.set(

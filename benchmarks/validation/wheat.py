@@ -69,14 +69,14 @@ Below is the RMSE over every day of a run, as a share of APSIM's peak, for each 
 
 ## Where they differ
 
-{len(over)} single treatments are above a limit that is set for the median: {", ".join(name.removesuffix(".toml") for name in over)}.
+These single treatments are above a limit that is set for the median: {", ".join(over.str.removesuffix(".toml"))}.
 
 - **Roots.** In 6.1 they go on down through grain fill, and in 7.5 they stop. So APSIM finds more deep water and nitrate
   late in the season, most of all at Wongan. The rows "run as APSIM 6.1" let them go on (`root_descent_end = 9`), and
   turn off 7.5's heat senescence.
-- **The cap on water demand.** The reference runs cap it at 1.5 times *yesterday's* potential evapotranspiration, and
-  we use today's. The dense, irrigated crops of APS6 and APS14 so use a little more water here.
-- **MER-73** takes up a few percent less nitrogen from tillering on, and grows less for it. We have not found why.
+- **Residue.** MER-73 takes up a little less nitrogen than in APSIM. The gap closes if its nitrogen-rich residue decays
+  twice as fast; a scenario does not name the kind of residue, so all decays as wheat straw does. Its biomass stays
+  about 2 % from APSIM's either way, and we have not found why.
 """
 
 

@@ -45,7 +45,7 @@ def opening_scenario() -> Scenario:
 
 def serve(scenario: Scenario, port: int, open_browser: bool) -> None:
     if not (find_spec("solara") and find_spec("solara_assets")):
-        raise InputError('the app needs Solara and its assets; install them with: pip install "phytomer[app]"')
+        raise InputError('the app needs the app extra: in the project\'s folder, pip install ".[app]"')
     season_of(scenario)  # bad weather is refused here, not in the browser
     try:
         listener = socket.create_server((_HOST, port))
