@@ -51,7 +51,7 @@ class LivingAgent(mesa.Agent):
                 raise UndeclaredTransition(f"{self.address}: its guards go round in a circle at {self.state!r}")
 
     def move_to(self, state: str) -> None:
-        """Make a declared transition whose guard the caller has already tested, as array kernels do."""
+        """Make the declared transition to a state, whatever its guard says. An undeclared one is refused."""
         self._move(self.life_cycle.between(self.state, state))
 
     def entered(self, state: str) -> None:

@@ -12,6 +12,8 @@ from phytomer.environment.errors import InputError, suggest
 from phytomer.environment.tables import SoilTable, Table
 
 MOST_LAYERS = 200
+_SHALLOW_MM = 250
+_PROBE_ERROR = 0.05  # mm/mm; measured starting water often lies a little outside the layer's limits
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Amount = Annotated[float, Field(ge=0, le=1e6)]
@@ -136,6 +138,19 @@ class LayeredSoil(SoilTable):
         for i, content in enumerate(water, 1):
             if not 0.0 <= content <= 1.0:
                 raise InputError(f"in layer {i}, {content:g} is not a water content from 0 to 1", place=place)
+
+    def doubts(self) -> list[str]:
+        found = []
+        if (depth := sum(self.thickness_mm)) < _SHALLOW_MM:
+            found.append(f"The soil is only {depth:g} mm deep. Is soil.thickness_mm in cm?")
+        for i, (water, driest, wettest) in enumerate(zip(self.initial.water, self.air_dry, self.sat, strict=True), 1):
+            if not driest - _PROBE_ERROR <= water <= wettest + _PROBE_ERROR:
+                found.append(
+                    f"soil.initial.water is {water:g} mm/mm in layer {i}, which holds from {driest:g} (air_dry) to "
+                    f"{wettest:g} (sat). For a share of the available water, use water_fraction."
+                )
+                break
+        return found
 
     def organic_c_kg_ha(self) -> list[float]:
         layers = zip(self.organic_carbon_pct, self.bulk_density_g_cm3, self.thickness_mm, strict=True)

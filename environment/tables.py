@@ -50,6 +50,10 @@ class SoilTable(Table):
     def check_water(self, water: list[float], place: str) -> None:
         """Raise `InputError` unless the soil can hold these water contents."""
 
+    def doubts(self) -> list[str]:
+        """Warnings about values that can be run, but are probably slips."""
+        return []
+
 
 def _in_plain_words(error: Mapping[str, Any], place: str) -> InputError:
     for step in error["loc"]:
@@ -64,7 +68,7 @@ def _in_plain_words(error: Mapping[str, Any], place: str) -> InputError:
     elif error["type"] == "missing":
         cause = "this key is required"
     elif error["type"].startswith("date_"):
-        cause = f"{error['input']!r} is not a date; write it as 1992-06-17"
+        cause = f"{str(error['input'])!r:.60} is not a date; write it as 1992-06-17"
     elif error["type"] in ("model_type", "dict_type"):
         cause = f"should be a table, not {error['input']!r:.60}"
     else:

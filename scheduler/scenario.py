@@ -202,7 +202,7 @@ class Scenario:
         known = (*Header.model_fields, *_TABLES, *model.tables)
         for key in data:
             if key not in known:
-                raise InputError("unknown key" + suggest(key, known), place=key)
+                raise InputError("unknown key" + (_home_of(key, model) or suggest(key, known)), place=key)
         if "crop" not in data:
             raise InputError("this table is required", place="crop")
         header = Header.read({key: data[key] for key in Header.model_fields if key in data})
@@ -271,6 +271,14 @@ def _changed(data: dict[str, Any], values: Mapping[str, Any], source: str) -> di
     except InputError as error:
         raise InputError(error.cause, source, error.place) from None
     return data
+
+
+def _home_of(key: str, model: CropModel) -> str:
+    """A hint for a key that is known, but was given without its table."""
+    crop = Crop.model_construct(**{choice: names[0] for choice, names in model.choices.items()})
+    parameters = crop_settings.all_values(model.parameters(crop))
+    homes = {"crop": Crop.model_fields, "site": Site.model_fields, "crop.parameters": parameters}
+    return next((f"; did you mean '{table}.{key}'?" for table, keys in homes.items() if key in keys), "")
 
 
 def _weather_keys(data: Mapping[str, Any]) -> list[Any]:

@@ -10,6 +10,8 @@ from phytomer.environment.management import SowingWindow
 from phytomer.environment.weather import Day
 from phytomer.scheduler.scenario import Scenario
 
+_SAME_PLACE_DEGREES = 5.0
+
 
 @dataclass(frozen=True)
 class Season:
@@ -32,7 +34,10 @@ def season_of(scenario: Scenario) -> Season:
     recorded, notes = scenario.recorded_days()
     site = scenario.resolved_site()
     days = tuple(map(shift.applied_to, recorded))
-    warnings = []
+    warnings = scenario.soil.doubts()
+    stated = scenario.weather.latitude if scenario.weather else None
+    if stated is not None and site.latitude is not None and abs(site.latitude - stated) > _SAME_PLACE_DEGREES:
+        warnings.append(f"site.latitude is {site.latitude:g}, and was used, but the weather is from {stated:g}.")
     sowing_date = crop.sowing_date
     if window := crop.sowing_window:
         if not days:

@@ -7,6 +7,7 @@ import re
 import tomllib
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import pairwise
 from math import floor
 from pathlib import Path
 from typing import Any
@@ -33,7 +34,10 @@ def read_toml(path: Path) -> dict[str, Any]:
         cause, place = found.groups() if found else (str(error), None)
         if line := re.match(r"line (\d+)", place or ""):
             cause += f" in {text.split(chr(10))[int(line[1]) - 1].strip()[:80]!r}"
-            cause += "; write paths with / or in single quotes" if "\\" in cause else ""
+            if "\\" in cause:
+                cause += "; write paths with / or in single quotes"
+            elif re.match(r"Invalid value in '[^=]*=\s*[A-Za-z]", cause):
+                cause += "; text needs quotes"
         raise InputError(f"this is not valid TOML: {cause[0].lower()}{cause[1:]}", path, place) from None
 
 
@@ -62,7 +66,9 @@ def _span(first: Any, last: Any, step: Any = 1, *, place: str) -> list[Any]:
     except (TypeError, ValueError, ArithmeticError):
         count = 0
     if not 1 <= count <= MOST_VALUES:
-        raise InputError(f"a range FIRST:LAST:STEP should give from 1 to {MOST_VALUES:,} values", place=place)
+        raise InputError(
+            f"a range FIRST:LAST:STEP should run from low to high, in at most {MOST_VALUES:,} steps", place=place
+        )
     return [first + i * step if dated else round(first + i * step, 12) for i in range(count)]
 
 
@@ -81,7 +87,9 @@ def set_value(data: dict[str, Any], key: str, value: Any) -> None:
     """Set `crop.canopy` or `fertiliser.1.n_kg_ha` (lists count from 1). None removes the key."""
     *path, last = re.sub(r"\[(\d+)\]", r".\1", key).split(".")
     holder: Any = data
-    for step in path:
+    for step, following in pairwise([*path, last]):
+        if isinstance(holder, dict) and step not in holder and following.isdecimal():
+            raise InputError(f"the scenario has no [[{step}]] to change; give the whole list as {step}=[…]", place=key)
         holder = holder.setdefault(step, {}) if isinstance(holder, dict) else holder[_index(holder, step, key)]
     if not isinstance(holder, dict):
         holder[_index(holder, last, key)] = value

@@ -166,7 +166,7 @@ class SiriusLeaf(Leaf):
         return self._cut_off or not self.attached
 
     def is_starved(self) -> bool:
-        lamina = self.green_area_mm2 * (1.0 - self.sheath_share)
+        lamina = self.lamina_mm2
         return lamina > 0.0 and 1e6 * self.live_n_g <= self.canopy.p.least_sln * lamina
 
     def is_expanded(self) -> bool:

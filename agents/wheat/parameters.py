@@ -80,7 +80,7 @@ class WheatParameters(Parameters):
     co2_on_transpiration_efficiency: Curve = table(
         Curve((350, 700, 1000), (1, 1.37, 1.69)), "", "factor by ppm", bounds=(0.1, 5))
     vpd_fraction: float = paper(0.75, "", "of the span of saturation pressure from Tmin to Tmax", bounds=SHARE)
-    max_demand_ratio: float = paper(1.5, "", "most water demand, as a multiple of potential ET times green cover", bounds=(0.5, 5))
+    max_demand_ratio: float = paper(1.5, "", "cap on demand over potential ET × green cover", bounds=(0.5, 5))
     expansion_water: Curve = table(
         Curve((0.1, 1.1), (0, 1)), "", "leaf expansion by water supply over demand", bounds=SHARE)
     modify_kl: bool = paper(False, "", "lower `kl` by the soil's chloride, else sodicity, else salinity")

@@ -47,7 +47,7 @@ class WheatPlant(Plant):
             Transition(source, target, when="phase_is_over", cause=cause)
             for (source, target), cause in zip(pairwise(PHASES[1:]), _CAUSES, strict=True)
         ),
-        Transition("harvest_ripe", HARVESTED, when="has_stood_a_day", cause="it was harvested"),
+        Transition("harvest_ripe", HARVESTED, when="has_stood_a_day", cause="it had stood ripe for a day"),
         Transition("sowing", FAILED, when="cannot_germinate", cause="the soil stayed too dry to germinate"),
         Transition("germination", FAILED, when="cannot_emerge", cause="the seedling ran out before it emerged"),
         *from_any(PHASES[2:5], FAILED, when="has_no_leaf", cause="it lost all its green leaf before flowering"),

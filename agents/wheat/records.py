@@ -10,6 +10,7 @@ from phytomer.agents.wheat.phenology import PHASES
 if TYPE_CHECKING:
     from phytomer.agents.wheat.plant import WheatPlant
 
+_MOST_REAL_SHOOTS_PER_M2 = 3000  # chosen: about twice the peak of a dense winter crop
 _AT_MATURITY = (
     "yield_g_m2",
     "biomass_g_m2",
@@ -103,11 +104,17 @@ class Record:
     def warnings(self) -> list[str]:
         plant, dates = self.plant, self.plant.dates
         missed = [stage for stage in ("emergence", "flowering", "maturity") if stage not in dates]
+        found = []
         if "failed" in dates:
-            return [f"The crop failed on {dates['failed']}, before {missed[0]}: {self._failure_cause()}."]
-        if missed and not plant.model.running:
-            return [f"The run ended on {plant.model.date}, before {missed[0]}, so the masses are those of that day."]
-        return []
+            found.append(f"The crop failed on {dates['failed']}, before {missed[0]}: {self._failure_cause()}.")
+        elif missed and not plant.model.running:
+            found.append(f"The run ended on {plant.model.date}, before {missed[0]}, so the masses are of that day.")
+        if self.max_shoots_per_m2 > _MOST_REAL_SHOOTS_PER_M2 and plant.model.crop.tillering != "emergent":
+            found.append(
+                f"The tillering rule made {self.max_shoots_per_m2:,.0f} shoots per m², more than a real crop has. "
+                'With crop.tillering = "emergent", each tiller needs carbon.'
+            )
+        return found
 
     def _failure_cause(self) -> str | None:
         last = self.plant.last_transition

@@ -241,7 +241,9 @@ class Causes:
             second, behind = min(factors, key=factors.__getitem__), Spell(spell.days, "photosynthesis")
             steps += self._signal(second, behind) if second in spell.told else self.follow(second, behind)
         elif factors:
-            steps.append(Step("stress", "None held photosynthesis back much. The organs competed for what it gave."))
+            steps.append(
+                Step("stress", "No stress held photosynthesis back much. The organs competed for what it gave.")
+            )
         return steps
 
     def _light(self, spell: Spell) -> list[Step]:

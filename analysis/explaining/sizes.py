@@ -14,6 +14,7 @@ from phytomer.analysis.explaining.lives import CAUSES, Life, Lives
 from phytomer.analysis.explaining.wording import counted, grams, listed, number, percent
 
 _NEGLIGIBLE = 0.005  # a share of the potential area that is not worth following
+_TRACE_G = 1e-9  # less than this is rounding
 _RIVAL = 0.3  # a second cause with this share of the shortfall is followed too
 _BULK = 0.9  # a loss is dated by the fewest days that hold this share of it
 
@@ -117,9 +118,9 @@ class Sizes:
         sizes = [f"{'weighed' if is_past else 'weighs'} {grams(mass)}"] if mass else []
         sizes += [f"{'was' if is_past else 'is'} {number(length)} mm long"] if length else []
         text = f"{'On its last day it' if is_past else 'It'} {listed(sizes)}." if sizes else "It has yet to grow."
-        if moved := life.at("mass_in_g", day):
+        if (moved := life.at("mass_in_g", day)) > _TRACE_G:
             text += f" Other organs gave it {grams(moved)}."
-        if given := life.at("mass_out_g", day):
+        if (given := life.at("mass_out_g", day)) > _TRACE_G:
             text += f" It gave {grams(given)} to other organs."
         limits = life["limited_by"][: day + 1 - life.first].tolist()
         counts = Counter(limit for limit in limits if limit).most_common()

@@ -28,6 +28,7 @@ from phytomer.scheduler.scenario import Scenario
 _LEAST_NOISE = 0.02  # of a variable's spread; no measurement is better, however well the model fits
 _LOOSE = 0.15  # a standard error of this share of the range puts most of the range within reach
 _TANGLED = 0.95
+_WORSE = 1.2  # a rise in RMSE by this factor is worth a warning
 _RUNS_PER_PARAMETER = 25  # a usual fit's runs of each trial, for the progress bar
 
 
@@ -112,6 +113,10 @@ def calibrate(
         warnings.append("No trial was left out of the fit, so its error on new trials is unknown.")
     if lacking := int(table["fitted"][np.isin(problem.trial_of, fitted_to)].isna().sum()):
         warnings.append(f"The fitted runs give no value for {lacking} of the observations.")
+    scores = _errors(table)
+    worse = scores["variable"][scores["rmse_left_out"] > _WORSE * scores["rmse_left_out_before"]]
+    if len(worse):
+        warnings.append(f"On the trials left out, the fit predicts {', '.join(worse.unique())} worse than before.")
     cultivar = {
         "format": 1,
         "species": first.crop.species,
@@ -124,7 +129,7 @@ def calibrate(
         | {"low": one.low, "high": one.high}
         for one, error in zip(ranges, errors, strict=True)
     )
-    return Calibration(fitted, _errors(table), table, cultivar, (*observations.notes, *warnings))
+    return Calibration(fitted, scores, table, cultivar, (*observations.notes, *warnings))
 
 
 def _fitted_ranges(observations: Observations, parameters: Named) -> list[Range]:

@@ -27,7 +27,9 @@ def draw_calibration(predictions: pd.DataFrame, path: Path) -> None:
         middle = float(group["observed"].mean())
         one.axline((middle, middle), slope=1, color="black", linewidth=0.7)
         name = style.plain(str(variable)) + (" (days after sowing)" if str(variable).endswith("_date") else "")
-        one.set(xlabel=f"Observed {name}", ylabel=f"Simulated {name}")
+        ends = (*one.get_xlim(), *one.get_ylim())
+        limits = min(ends), max(ends)
+        one.set(xlabel=f"Observed {name}", ylabel=f"Simulated {name}", xlim=limits, ylim=limits)
     for one in axes.flat[len(groups) :]:
         one.set_visible(False)
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=3, frameon=False)

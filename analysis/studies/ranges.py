@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import product
 from math import isfinite
 from typing import Any, NamedTuple
 
 from phytomer.environment.errors import InputError, suggest
+from phytomer.environment.parameters import Parameters
 from phytomer.scheduler.scenario import Scenario
 
 #: Names, or names with (low, high). None stands for the declared bounds.
 Named = Iterable[str] | Mapping[str, tuple[float, float] | None]
 _PREFIX = "crop.parameters."
+_MOST_HALVINGS = 8
 
 
 class Range(NamedTuple):
@@ -78,15 +82,34 @@ def ranges_of(scenario: Scenario, named: Named) -> list[Range]:
 
 
 def around_their_values(scenario: Scenario, spread: float) -> list[Range]:
-    """Every parameter that is a non-zero real number, moved by a fraction of its value within its bounds."""
-    return [
-        one._replace(
+    """Every parameter that is a non-zero real number, moved by a fraction of its value within its bounds.
+
+    Two that must keep their order, such as the times of two stages, move only so far that they cannot cross.
+    """
+    ranges = {
+        one.name: one._replace(
             low=max(one.low, one.value - spread * abs(one.value)),
             high=min(one.high, one.value + spread * abs(one.value)),
         )
         for one in _numbers(scenario).values()
         if one.value and not one.whole
-    ]
+    }
+    for parameters in scenario.parameters:
+        for up, down in product([name for name in parameters.descriptions() if name in ranges], repeat=2):
+            for _ in range(_MOST_HALVINGS):
+                if _allows(parameters, {up: ranges[up].high, down: ranges[down].low}):
+                    break
+                ranges[up] = ranges[up]._replace(high=(ranges[up].value + ranges[up].high) / 2)
+                ranges[down] = ranges[down]._replace(low=(ranges[down].value + ranges[down].low) / 2)
+    return list(ranges.values())
+
+
+def _allows(parameters: Parameters, values: Mapping[str, Any]) -> bool:
+    try:
+        replace(parameters, **values).check()
+    except InputError:
+        return False
+    return True
 
 
 def _numbers(scenario: Scenario) -> dict[str, Range]:

@@ -44,4 +44,5 @@ def file_or_example(name: str, values: Mapping[str, Any] | None = None) -> Scena
         return example(name, values)
     if isfile(saved := Path(name) / "scenario.toml"):
         return Scenario.load(saved, values)
-    raise InputError("there is no such scenario file or example" + suggest(name, example_files()), name)
+    hint = f"; did you mean '{name}.toml'?" if isfile(f"{name}.toml") else suggest(name, example_files())
+    raise InputError(f"there is no such scenario file or example{hint}", name)

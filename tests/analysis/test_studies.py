@@ -113,6 +113,12 @@ def test_sensitivity_finds_a_known_slope_and_ignores_what_cannot_matter(tmp_path
     assert (sobol.save(tmp_path) / "sensitivity.png").exists()
 
 
+def test_the_default_screening_keeps_the_sunflowers_stages_in_order():
+    seedling = phytomer.example("sunflower", {"end": "2020-05-26"})
+    result = phytomer.sensitivity(seedling, outputs=["max_lai"], samples=3, workers=1)
+    assert (result.runs["status"] == "ok").all() and (result.indices["low"] < result.indices["high"]).all()
+
+
 @pytest.fixture
 def noisy_trials(tmp_path):
     """Three seasons of a made-up cultivar, measured with 3 % of noise."""

@@ -42,6 +42,9 @@ NAN = float("nan")
         ({"fertiliser.3.n_kg_ha": 5}, "from 1 to 2"),
         ({"irrigation": {"date": "2020-06-01"}}, "with two brackets"),
         ({"water_reset": [{"date": "2020-06-01", "water": [0.2]}]}, r"water_reset\[1\].water: has 1 values"),
+        ({"canopy": "sirius"}, "canopy: unknown key; did you mean 'crop.canopy'"),
+        ({"phyllochron": 100}, "did you mean 'crop.parameters.phyllochron'"),
+        ({"irrigation.1.amount_mm": 3}, r"has no \[\[irrigation\]\] to change"),
         ({"format": 2}, "format: this release reads format 1, not 2"),
     ],
 )
@@ -52,10 +55,31 @@ def test_a_mistake_is_named_with_its_file_and_place(tmp_path, values, message):
     assert str(caught.value).startswith(str(path)) and "\n" not in str(caught.value)
 
 
-def test_broken_toml_is_placed_by_line(tmp_path):
-    (path := tmp_path / "trial.toml").write_text('format = 1\nname = "x\n')
-    with pytest.raises(phytomer.InputError, match="line 2.*not valid TOML"):
+@pytest.mark.parametrize(("line", "cause"), [('name = "x', "not valid TOML"), ("name = plot", "text needs quotes")])
+def test_broken_toml_is_placed_by_line(tmp_path, line, cause):
+    (path := tmp_path / "trial.toml").write_text(f"format = 1\n{line}\n")
+    with pytest.raises(phytomer.InputError, match=f"line 2.*{cause}"):
         phytomer.Scenario.load(path)
+
+
+@pytest.mark.parametrize(
+    ("values", "warning"),
+    [
+        ({"soil.initial": {"water": 0.9}}, "use water_fraction"),
+        ({"soil.thickness_mm": [15, 15, 30, 30, 30, 30]}, "only 150 mm deep"),
+        ({"crop.canopy": "sirius", "crop.parameters.max_shoots": 4000}, "more than a real crop has"),
+    ],
+)
+def test_a_likely_slip_runs_with_a_warning(values, warning):
+    result = phytomer.run(phytomer.example("wheat", values), record_organs=False)
+    assert warning in " ".join(result.summary["warnings"])
+
+
+def test_a_latitude_far_from_the_weathers_is_warned_of():
+    scenario = phytomer.example()
+    assert not phytomer.Simulation(scenario).warnings
+    moved = scenario.with_values({"site.latitude": -scenario.site.latitude}, weather=scenario.weather)
+    assert "but the weather is from" in phytomer.Simulation(moved).warnings[0]
 
 
 @pytest.mark.parametrize(
