@@ -3,10 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from math import expm1
 from typing import Any
 
 from phytomer.agents.base import LivingAgent
 from phytomer.agents.world import World
+
+
+def intercepted_fraction(lai: float, extinction: float) -> float:
+    """The share of the light that a canopy catches, by Beer's law (Monsi and Saeki 1953)."""
+    return -expm1(-extinction * lai)
 
 
 class Plant(LivingAgent):

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from math import cos, exp, pi
+from math import cos, pi
 from typing import NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from phytomer.environment.astronomy import day_length_h
 from phytomer.environment.errors import InputError
+from phytomer.environment.humidity import pressure_hpa, saturation_hpa, vapour_hpa
 from phytomer.environment.tables import Table
 from phytomer.environment.weather import Day
 
@@ -80,16 +81,6 @@ def _check_range(tmin_c: float, tmax_c: float) -> None:
         raise InputError(f"{tmax_c:g} is below tmin_c, {tmin_c:g}", place="tmax_c")
 
 
-def saturation_hpa(temperature_c: float) -> float:
-    """Saturated vapour pressure (Allen et al. 1998, equation 11)."""
-    return 6.108 * exp(17.27 * temperature_c / (temperature_c + 237.3))
-
-
-def pressure_hpa(elevation_m: float) -> float:
-    """Allen et al. (1998), equation 7."""
-    return 1013.0 * (1.0 - 0.0065 * elevation_m / 293.0) ** 5.26
-
-
 def wave(at_night: float, at_peak: float, hour: float, peak_hour: float = 12.0) -> float:
     """A sine with a period of one day."""
     return at_night + (at_peak - at_night) * 0.5 * (1.0 + cos(pi * (hour - peak_hour) / 12.0))
@@ -119,7 +110,7 @@ def recorded_hour(
     watts = 1e6 * day.radiation_mj_m2 * (after - before) / (3600.0 * step_hours)
     return Hour(
         temperature_c,
-        min(_vapour_hpa(day) / saturation_hpa(temperature_c), 1.0),
+        min(vapour_hpa(day) / saturation_hpa(temperature_c), 1.0),
         _PAR_UMOL_PER_J * watts,
         wind_m_s if day.wind_m_s is None else day.wind_m_s,
         pressure_hpa(elevation_m),
@@ -133,11 +124,3 @@ def in_spell(air: Hour, spell: DrySpell, hour: float, warming_c: float) -> Hour:
     if spell.night_humidity_pct is not None and spell.noon_humidity_pct is not None:
         air = air._replace(relative_humidity=0.01 * wave(spell.night_humidity_pct, spell.noon_humidity_pct, hour))
     return air
-
-
-def _vapour_hpa(day: Day) -> float:
-    if day.vapour_pressure_hpa is not None:
-        return day.vapour_pressure_hpa
-    if day.dew_point_c is None and day.relative_humidity_pct is not None:
-        return 0.005 * day.relative_humidity_pct * (saturation_hpa(day.tmin_c) + saturation_hpa(day.tmax_c))
-    return saturation_hpa(day.tmin_c if day.dew_point_c is None else day.dew_point_c)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from math import exp, sqrt
+from math import sqrt
 
 from phytomer.environment.astronomy import extraterrestrial_radiation_mj_m2
+from phytomer.environment.humidity import mean_saturation_hpa, pressure_hpa, saturation_hpa, vapour_hpa
 from phytomer.environment.weather import Day
 
 USUAL_WIND_M_S = 2.0  # what FAO-56 advises where wind is not measured
@@ -23,8 +24,8 @@ def reference_et_mm(day: Day, latitude: float, elevation_m: float) -> float:
     mean_c = day.tmean_c
     wind = USUAL_WIND_M_S if day.wind_m_s is None else day.wind_m_s
     saturated, vapour = _pressures_kpa(day)
-    slope = 4098.0 * _saturation_kpa(mean_c) / (mean_c + 237.3) ** 2
-    psychrometric = 0.665e-3 * 101.3 * (1.0 - 0.0065 * elevation_m / 293.0) ** 5.26
+    slope = 409.8 * saturation_hpa(mean_c) / (mean_c + 237.3) ** 2
+    psychrometric = 0.665e-4 * pressure_hpa(elevation_m)
     radiative = 0.408 * slope * net_radiation_mj_m2(day, latitude, elevation_m)
     aerodynamic = psychrometric * 900.0 / (mean_c + 273.0) * wind * (saturated - vapour)
     return max(0.0, (radiative + aerodynamic) / (slope + psychrometric * (1.0 + 0.34 * wind)))
@@ -50,26 +51,10 @@ def _method_in_words(day: Day) -> str:
     )
 
 
-def _saturation_kpa(temperature_c: float) -> float:
-    """Equation 11."""
-    return 0.6108 * exp(17.27 * temperature_c / (temperature_c + 237.3))
-
-
 def _pressures_kpa(day: Day) -> tuple[float, float]:
     """The day's saturated and actual vapour pressure."""
-    saturated = 0.5 * (_saturation_kpa(day.tmin_c) + _saturation_kpa(day.tmax_c))
-    return saturated, min(saturated, _vapour_pressure_kpa(day, saturated))
-
-
-def _vapour_pressure_kpa(day: Day, saturated_kpa: float) -> float:
-    """From the best measure that the day has (equations 14, 19 and 48)."""
-    if day.vapour_pressure_hpa is not None:
-        return 0.1 * day.vapour_pressure_hpa
-    if day.dew_point_c is not None:
-        return _saturation_kpa(day.dew_point_c)
-    if day.relative_humidity_pct is not None:
-        return 0.01 * day.relative_humidity_pct * saturated_kpa
-    return _saturation_kpa(day.tmin_c)
+    saturated = 0.1 * mean_saturation_hpa(day)
+    return saturated, min(saturated, 0.1 * vapour_hpa(day))
 
 
 def net_radiation_mj_m2(day: Day, latitude: float, elevation_m: float) -> float:

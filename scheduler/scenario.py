@@ -275,7 +275,7 @@ def _changed(data: dict[str, Any], values: Mapping[str, Any], source: str) -> di
 
 def _home_of(key: str, model: CropModel) -> str:
     """A hint for a key that is known, but was given without its table."""
-    crop = Crop.model_construct(**{choice: names[0] for choice, names in model.choices.items()})
+    crop = Crop.model_construct().model_copy(update={choice: names[0] for choice, names in model.choices.items()})
     parameters = crop_settings.all_values(model.parameters(crop))
     homes = {"crop": Crop.model_fields, "site": Site.model_fields, "crop.parameters": parameters}
     return next((f"; did you mean '{table}.{key}'?" for table, keys in homes.items() if key in keys), "")

@@ -11,7 +11,7 @@ from phytomer.environment.soil_profile import LayeredSoil
 
 KG_HA_PER_G_M2 = 10.0
 SATURATED, DRAINING, MOIST, DRY = "saturated", "draining", "moist", "dry"
-_DRY_BELOW = 0.25  # of the available water; the point at which wheat's roots slow
+DRY_BELOW = 0.25  # of the available water; the point at which wheat's roots slow
 
 
 class SoilLayer(SoilUnit):
@@ -66,7 +66,7 @@ class SoilLayer(SoilUnit):
         return available / capacity if available < capacity else 1.0
 
     def is_dry(self) -> bool:
-        return self.water_mm - self.crop_ll_mm < _DRY_BELOW * (self.dul_mm - self.crop_ll_mm)
+        return self.water_mm - self.crop_ll_mm < DRY_BELOW * (self.dul_mm - self.crop_ll_mm)
 
     def is_moist(self) -> bool:
         return not self.is_dry()

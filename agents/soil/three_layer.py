@@ -7,7 +7,7 @@ from typing import Any
 
 from phytomer.agents.life_cycle import LifeCycle, Transition
 from phytomer.agents.soil.base import Soil, SoilUnit
-from phytomer.agents.soil.layer import DRAINING, DRY, KG_HA_PER_G_M2, MOIST
+from phytomer.agents.soil.layer import DRAINING, DRY, DRY_BELOW, KG_HA_PER_G_M2, MOIST
 from phytomer.agents.topology import DRAINS_TO
 from phytomer.agents.world import NITROGEN, WATER, World
 from phytomer.environment import management, sunflo_soil
@@ -15,7 +15,6 @@ from phytomer.environment.reference_et import recorded_or_estimated_mm
 from phytomer.environment.sunflo_soil import TOPSOIL_MM, SunfloSoil
 
 _THINNEST_MM = 1.0  # what SUNFLO keeps of a layer that the root front has squeezed out
-_DRY_BELOW = 0.25  # of the available water
 
 
 class Reservoir(SoilUnit):
@@ -57,7 +56,7 @@ class Reservoir(SoilUnit):
         return min(1.0, max(0.0, self.available_mm / self.capacity_mm))
 
     def is_dry(self) -> bool:
-        return self.available_mm < _DRY_BELOW * self.capacity_mm
+        return self.available_mm < DRY_BELOW * self.capacity_mm
 
     def is_moist(self) -> bool:
         return not self.is_dry()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import exp, expm1, tanh
+from math import exp, tanh
 
 from phytomer.agents.sunflower.parameters import Genotype, Species
 
@@ -39,11 +39,6 @@ def potential_leaf_area_cm2(rank: int, genotype: Genotype, species: Species) -> 
     shape = species.profile_width * distance**2 + species.profile_skew * distance**3
     # Far from the largest leaf the cubic term would win, and make a larger one.
     return genotype.largest_leaf_cm2 * exp(min(0.0, shape))
-
-
-def intercepted_fraction(lai: float, extinction: float) -> float:
-    """Beer's law."""
-    return -expm1(-extinction * lai)
 
 
 def potential_rue(tt: float, genotype: Genotype, species: Species) -> float:

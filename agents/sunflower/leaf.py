@@ -5,8 +5,8 @@ from __future__ import annotations
 from math import sqrt
 from typing import TYPE_CHECKING
 
+from phytomer.agents.leaf import FieldLeaf
 from phytomer.agents.life_cycle import LifeCycle, Transition, from_any
-from phytomer.agents.organ import FieldOrgan
 from phytomer.agents.sunflower import equations
 from phytomer.agents.sunflower.equations import logistic
 from phytomer.agents.world import World
@@ -21,13 +21,12 @@ _UNNOTICED = 1e-3  # senescence is not worked out until it comes to this share o
 _AREA_PER_LENGTH_SQUARED = 0.7  # for drawings
 
 
-class Leaf(FieldOrgan):
+class Leaf(FieldLeaf):
     """Expands along one logistic of thermal time, slowed by stress, and senesces along a later one.
 
     The logistic has no start, so every leaf exists from emergence, and has some area while in the bud.
     """
 
-    kind = "leaf"
     life_cycle = LifeCycle(
         *from_any(
             (INITIALISED, GROWING, MATURE, SENESCING), DEAD, when="is_killed", cause="it died early: {why_killed}"
@@ -96,15 +95,8 @@ class Leaf(FieldOrgan):
 
     def wither(self, fraction: float, n_freed: float) -> None:
         """A fraction of its green turns brown and stays on the stem, but for a share of that part's nitrogen."""
-        area, mass, n = fraction * self.green_area_mm2, fraction * self.live_mass_g, fraction * self.live_n_g
-        self.green_area_mm2 -= area
-        self.dead_area_mm2 += area
-        self.live_mass_g -= mass
-        self.dead_mass_g += mass
-        self.live_n_g -= n
-        self.freed_n_g = freed = n_freed * n
-        self.dead_n_g += n - freed
-        self.n_out_g += freed
+        self.freed_n_g = 0.0
+        self.brown(fraction, (1.0 - n_freed) * fraction * self.live_n_g)
 
     def kill(self, why: str) -> None:
         self.wither(1.0, 0.0)
@@ -114,7 +106,6 @@ class Leaf(FieldOrgan):
     def cut(self, fraction: float) -> bool:
         """A leaf that is still in the bud loses what it has grown, but not what it has yet to grow."""
         self.carry_off(fraction, "defoliation")
-        self.dead_area_mm2 *= 1.0 - fraction
         if self.state != INITIALISED:
             self.full_area_mm2 *= 1.0 - fraction
             if fraction >= 1.0:

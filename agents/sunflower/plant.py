@@ -7,7 +7,7 @@ from typing import Any
 
 from phytomer.agents.life_cycle import LifeCycle, Transition, from_any
 from phytomer.agents.organ import CARBON_FRACTION
-from phytomer.agents.plant import Plant
+from phytomer.agents.plant import Plant, intercepted_fraction
 from phytomer.agents.soil.layer import KG_HA_PER_G_M2
 from phytomer.agents.sunflower import equations, outputs
 from phytomer.agents.sunflower.harvest import Harvest, harvest
@@ -154,7 +154,7 @@ class SunflowerPlant(Plant):
         if not shoot or self.state not in GREEN:
             return
         self.lai = shoot.lai()
-        cover = equations.intercepted_fraction(self.lai, genotype.extinction)
+        cover = intercepted_fraction(self.lai, genotype.extinction)
         self._potential_rue = equations.potential_rue(self.thermal_time, genotype, self.species)
         rue = self._potential_rue * today.water_factor_photosynthesis
         rue *= today.n_factor_photosynthesis * today.temperature_factor_photosynthesis
@@ -211,7 +211,7 @@ class SunflowerPlant(Plant):
         shoot.drop_dead()
         self.lai = shoot.lai()
         self.biomass_g_m2, self.n_g_m2, self.green_leaf_g_m2, self.dead_leaf_g_m2 = shoot.totals_g_m2()
-        self.green_cover = self.total_cover = equations.intercepted_fraction(self.lai, self.genotype.extinction)
+        self.green_cover = self.total_cover = intercepted_fraction(self.lai, self.genotype.extinction)
         self.height_mm = shoot.stem.length_mm
 
     def _end(self, shoot: Shoot) -> None:

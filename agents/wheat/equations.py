@@ -37,11 +37,6 @@ def vernalisation_factor(vernal_days: float, sensitivity: float) -> float:
     return within_0_1(1.0 - (0.0054545 * sensitivity + 0.0003) * (50.0 - vernal_days))
 
 
-def intercepted_fraction(lai: float, extinction: float) -> float:
-    """Beer's law (16; Monsi and Saeki 1953)."""
-    return 1.0 - exp(-extinction * lai)
-
-
 def co2_factor(co2_ppm: float, tmean_c: float) -> float:
     """Photosynthesis against that at 350 ppm (22, 23; Reyenga et al. 1999)."""
     warmth = tmean_c if tmean_c < 40.0 else 40.0  # the compensation point has a pole at 50 °C

@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import sqrt
 from typing import TYPE_CHECKING, Any
 
-from phytomer.agents.organ import AMOUNTS, FieldOrgan
+from phytomer.agents.leaf import FieldLeaf
 
 if TYPE_CHECKING:
     from phytomer.agents.wheat.shoot import Phytomer
@@ -13,15 +13,13 @@ if TYPE_CHECKING:
 _SLENDERNESS = 22.0  # length² over area; chosen for a blade 16 times as long as wide that fills 3/4 of its box
 
 
-class Leaf(FieldOrgan):
+class Leaf(FieldLeaf):
     """Leaves that appeared together on one phytomer.
 
     In the `demand` stage a growing leaf posts the area that it wants, and in `growth` it takes what the
     carbon allows. A subclass can change either through `potential_expansion_mm2` and `stress_factors`.
     """
 
-    kind = "leaf"
-    amounts = (*AMOUNTS, "dead_area_mm2")
     canopy: Any
     #: The states in which it has no living tissue.
     finished: tuple[str, ...] = ("dead",)
@@ -33,10 +31,9 @@ class Leaf(FieldOrgan):
         self.shoot, self.plant, self.canopy = shoot, shoot.plant, shoot.plant.canopy
         self.number = phytomer.number
         self.size_share = shoot.plant.tillering.size_share(self)
-        self.dead_area_mm2 = 0.0
+        self.dead_area_mm2 = self.freed_n_g = 0.0
         self.potential_mm2 = self.wanted_mm2 = 0.0  # today's
         self.factors = (1.0, 1.0, 1.0)
-        self.freed_n_g = 0.0  # by today's senescence, until the plant collects it
         self.why_senescing = ""
         shoot.leaves.append(self)
 
@@ -102,22 +99,9 @@ class Leaf(FieldOrgan):
 
     def wither(self, fraction: float, why: str) -> None:
         """A fraction of its green turns brown and stays on the shoot. Most of that part's nitrogen is freed."""
-        area, mass, n = fraction * self.green_area_mm2, fraction * self.live_mass_g, fraction * self.live_n_g
-        kept_n = fraction * self.structural_n_g()
-        self.green_area_mm2 -= area
-        self.dead_area_mm2 += area
-        self.live_mass_g -= mass
-        self.dead_mass_g += mass
+        self.brown(fraction, fraction * self.structural_n_g())
         self.grown_g -= fraction * self.grown_g
-        self.live_n_g -= n
-        self.dead_n_g += kept_n
-        self.freed_n_g += n - kept_n
-        self.n_out_g += n - kept_n
         self.why_senescing = why
-
-    def shed(self, fraction: float) -> tuple[float, float]:
-        self.dead_area_mm2 *= 1.0 - fraction
-        return super().shed(fraction)
 
     def cut(self, fraction: float) -> bool:
         self.carry_off(fraction, "defoliation")

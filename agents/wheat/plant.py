@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from phytomer.agents.life_cycle import LifeCycle, Transition, from_any
 from phytomer.agents.organ import CARBON_FRACTION
-from phytomer.agents.plant import Plant
+from phytomer.agents.plant import Plant, intercepted_fraction
 from phytomer.agents.wheat import carbon, equations, nitrogen, phenology, records
 from phytomer.agents.wheat.ear import Ear
 from phytomer.agents.wheat.parts import live_totals
@@ -279,8 +279,8 @@ class WheatPlant(Plant):
         canopy = self.canopy
         canopy.sum_up()
         self.stem_g_m2, _, self.stem_n_g_m2 = live_totals(self.shoots)
-        self.green_cover = equations.intercepted_fraction(canopy.lai, canopy.extinction)
-        dead_cover = equations.intercepted_fraction(canopy.dead_lai, self.p.dead_extinction)
+        self.green_cover = intercepted_fraction(canopy.lai, canopy.extinction)
+        dead_cover = intercepted_fraction(canopy.dead_lai, self.p.dead_extinction)
         self.total_cover = 1.0 - (1.0 - self.green_cover) * (1.0 - dead_cover)
         self.height_mm = max(self.height_mm, canopy.height_mm())
         heaviest = max([shoot.live_mass_g for shoot in self.shoots], default=0.0)

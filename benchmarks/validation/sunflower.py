@@ -10,6 +10,7 @@ import pandas as pd
 
 import phytomer
 from benchmarks.pages import table, verdict
+from phytomer.agents.plant import intercepted_fraction
 from phytomer.agents.sunflower import equations, harvest
 from phytomer.agents.sunflower.parameters import Genotype, Species
 from phytomer.agents.sunflower.phases import STAGE_INDEX
@@ -181,7 +182,7 @@ def _factors(reference: pd.DataFrame) -> list[tuple[Any, ...]]:
          lambda d: equations.nutrition_index(d.NAB, d.earlier_biomass, SPECIES)),
         ("FNRUE", "NAB, GR, RIE, TTA2, FHRUE, FTRUE", days,
          lambda d: equations.n_factor_photosynthesis(d.uptake, d.allowed_growth, SPECIES)),
-        ("RIE", "LAI", days, lambda d: equations.intercepted_fraction(d.LAI, GENOTYPE.extinction)),
+        ("RIE", "LAI", days, lambda d: intercepted_fraction(d.LAI, GENOTYPE.extinction)),
         ("RUE", "TTA2, FHRUE, FNRUE, FTRUE", days, lambda d: d.potential_rue * d.FHRUE * d.FNRUE * d.FTRUE),
     ]  # fmt: skip
     errors = [

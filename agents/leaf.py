@@ -1,0 +1,30 @@
+"""What the leaves of wheat and sunflower share."""
+
+from __future__ import annotations
+
+from phytomer.agents.organ import AMOUNTS, FieldOrgan
+
+
+class FieldLeaf(FieldOrgan):
+    """A leaf whose green turns brown and stays on the plant."""
+
+    kind = "leaf"
+    amounts = (*AMOUNTS, "dead_area_mm2")
+    dead_area_mm2: float
+    freed_n_g: float  # by today's senescence, until the plant collects it
+
+    def brown(self, fraction: float, kept_n_g: float) -> None:
+        """A fraction of its green dies. Of that part's nitrogen, all but `kept_n_g` is freed."""
+        area, mass, n = fraction * self.green_area_mm2, fraction * self.live_mass_g, fraction * self.live_n_g
+        self.green_area_mm2 -= area
+        self.dead_area_mm2 += area
+        self.live_mass_g -= mass
+        self.dead_mass_g += mass
+        self.live_n_g -= n
+        self.dead_n_g += kept_n_g
+        self.freed_n_g += n - kept_n_g
+        self.n_out_g += n - kept_n_g
+
+    def shed(self, fraction: float) -> tuple[float, float]:
+        self.dead_area_mm2 *= 1.0 - fraction
+        return super().shed(fraction)
