@@ -178,13 +178,9 @@ def run(
     progress: Callable[[float], None] | None = None,
 ) -> Result:
     """Run a scenario, or the rest of a simulation, to its end. `organs` are subclasses to use in it."""
-    if isinstance(scenario, Scenario):
-        simulation = Simulation(scenario, organs=organs, record_organs=record_organs)
-    elif isinstance(scenario, Simulation):
-        simulation = scenario
-    else:
-        raise TypeError(f"run() takes a Scenario or a Simulation, not {scenario!r}; see Scenario.load and example")
-    return Result.of(simulation.run_until(progress=progress))
+    if not isinstance(scenario, Simulation):
+        scenario = Simulation(scenario, organs=organs, record_organs=record_organs)
+    return Result.of(scenario.run_until(progress=progress))
 
 
 def _life_cycles_text(life_cycles: dict[str, LifeCycle]) -> str:

@@ -21,7 +21,7 @@ from phytomer.environment.tables import SoilTable, Table
 from phytomer.environment.weather import Day, Weather
 from phytomer.environment.weather_generator import synthetic_weather
 from phytomer.scheduler import crop_settings
-from phytomer.scheduler.toml_files import read_toml, set_value
+from phytomer.scheduler.toml_files import plain_value, read_toml, set_value
 
 FORMAT = 1
 MOST_YEARS = 500
@@ -264,10 +264,15 @@ class Scenario:
         raise InputError(f"there is no file {name!r} in {self.folder}{hint}", self.source, place)
 
 
+def require_scenario(value: Any) -> None:
+    if not isinstance(value, Scenario):
+        raise TypeError(f"a Scenario is needed, not {value!r}; see Scenario.load and example")
+
+
 def _changed(data: dict[str, Any], values: Mapping[str, Any], source: str) -> dict[str, Any]:
     try:
         for key, value in values.items():
-            set_value(data, key, deepcopy(value))
+            set_value(data, key, plain_value(value))
     except InputError as error:
         raise InputError(error.cause, source, error.place) from None
     return data

@@ -21,7 +21,7 @@ from phytomer.environment.version import VERSION
 from phytomer.scheduler.collector import collector_of
 from phytomer.scheduler.ledger import SUBSTANCES, Ledger
 from phytomer.scheduler.recorder import Recorder
-from phytomer.scheduler.scenario import FORMAT, Scenario
+from phytomer.scheduler.scenario import FORMAT, Scenario, require_scenario
 from phytomer.scheduler.season import season_of
 from phytomer.scheduler.stages import Schedule
 
@@ -62,14 +62,13 @@ class Simulation(World):
         organs: Iterable[type] = (),
         record_organs: bool = True,
         shuffle: bool = False,
-        seed: int | None = None,
         rng: int | None = None,
         **values: Any,
     ) -> None:
-        if not isinstance(scenario, Scenario):
-            raise TypeError(f"a Simulation needs a Scenario, not {scenario!r}; see Scenario.load and example")
-        if seed is not None or rng is not None:  # Mesa's two names for it
-            values["seed"] = int(rng if seed is None else seed)  # type: ignore[arg-type]
+        require_scenario(scenario)
+        # Mesa has two names for it. Were `seed` in the signature, `batch_run` would overwrite the user's.
+        if (seed := values.pop("seed", None)) is not None or rng is not None:
+            values["seed"] = rng if seed is None else seed
         scenario = scenario.with_values(values) if values else scenario
         super().__init__(scenario.seed, tuple(organs))
         model, season = scenario.crop_model, season_of(scenario)
@@ -161,6 +160,8 @@ class Simulation(World):
         """Run to the end of that day, or of the scenario. `progress` hears the fraction done."""
         last = self.scenario.end if date is None else min(as_date(date), self.scenario.end)
         steps = ((last - self.scenario.start).days + 1) * self._steps_per_day
+        if self._steps_done > max(steps, 0):
+            raise InputError(f"the run has already reached {self.date}; start again, or keep a fork", place=str(last))
         while self.running and self._steps_done < steps:
             self.step()
             if progress:

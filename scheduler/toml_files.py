@@ -5,10 +5,11 @@ from __future__ import annotations
 import datetime as dt
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from itertools import pairwise
 from math import floor
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
@@ -81,6 +82,17 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
             raise InputError("write it as KEY=VALUE, such as crop.canopy=sirius", place=f"--set {setting}")
         values[key.strip()] = parse_value(text)
     return values
+
+
+def plain_value(value: Any) -> Any:
+    """A copy in the types that TOML has, of a value that may hold paths or NumPy's arrays and numbers."""
+    if isinstance(value, Mapping):
+        return {key: plain_value(one) for key, one in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain_value(one) for one in value]
+    if isinstance(value, PathLike):
+        return fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def set_value(data: dict[str, Any], key: str, value: Any) -> None:

@@ -11,8 +11,9 @@ from typing import Any
 from phytomer.analysis.studies.runs import Run
 from phytomer.environment.errors import InputError
 from phytomer.environment.version import VERSION
-from phytomer.scheduler.scenario import Scenario
+from phytomer.scheduler.scenario import Scenario, require_scenario
 from phytomer.scheduler.simulation import Simulation
+from phytomer.scheduler.toml_files import plain_value
 
 MOST_RUNS = 100_000_000
 #: Values that may name a file. They are set here, so that workers never read one.
@@ -25,9 +26,10 @@ class Grid:
     """Numbers the runs from 1, with the years changing fastest. No list of them is ever held."""
 
     def __init__(self, scenario: Scenario, vary: Mapping[str, Iterable[Any]], years: Iterable[int] | None) -> None:
+        require_scenario(scenario)
         self.scenario = scenario
         self.axes: dict[str, list[Any]] = {
-            key: [values] if isinstance(values, str) else [*map(_plain, values)] for key, values in vary.items()
+            key: [values] if isinstance(values, str) else [*map(plain_value, values)] for key, values in vary.items()
         }
         self.keys = list(self.axes)
         if years is not None:
@@ -95,8 +97,3 @@ class Grid:
             except InputError as error:
                 self._loaded[key] = error
         return self._loaded[key]
-
-
-def _plain(value: Any) -> Any:
-    """NumPy's numbers as Python's."""
-    return value.item() if hasattr(value, "item") else value

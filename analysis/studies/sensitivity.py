@@ -20,7 +20,7 @@ from phytomer.analysis.studies.ranges import Named, around_their_values, ranges_
 from phytomer.analysis.studies.runs import Batch, Run, results_of, run_batch
 from phytomer.analysis.studies.workers import Workers, needs_extra
 from phytomer.environment.errors import InputError, suggest
-from phytomer.scheduler.scenario import Scenario
+from phytomer.scheduler.scenario import Scenario, require_scenario
 from phytomer.scheduler.simulation import Simulation
 
 _SAMPLES = {"morris": 10, "sobol": 128}
@@ -67,6 +67,7 @@ def sensitivity(
     With no parameters, every number of the model is moved by a fifth of its value. `samples` is the number of
     Morris's trajectories, or Sobol's base sample. A date's effect is in days.
     """
+    require_scenario(scenario)
     if method not in _SAMPLES:
         raise InputError(f"unknown method {method!r}" + suggest(method, _SAMPLES), place="method")
     needs_extra("SALib", "Sensitivity analysis")

@@ -54,6 +54,8 @@ class Workers:
                 self._pool = distributed.Client(scheduler, timeout=10, set_as_default=False)
             except (OSError, ValueError) as error:
                 raise InputError(f"no Dask scheduler answers there: {error}", place=scheduler) from None
+            if not self._pool.nthreads():
+                print(f"Waiting for workers to join {scheduler}.", file=sys.stderr)
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         self._count = count or cores or 1
 

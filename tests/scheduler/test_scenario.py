@@ -2,6 +2,7 @@ import contextlib
 import datetime as dt
 import tomllib
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -155,3 +156,8 @@ def test_a_cultivar_file_lies_under_the_scenarios_own_parameters(tmp_path):
 )
 def test_lists_of_values_as_they_are_typed(text, values):
     assert parse_values(text, "--vary") == values
+
+
+def test_numpys_arrays_and_numbers_are_values():
+    changed = phytomer.example("wheat", {"soil.kl": np.full(6, 0.05), "crop.parameters.rue": np.float32(1.5)})
+    assert changed.soil.kl == [0.05] * 6 and changed.parameters[0].rue == 1.5

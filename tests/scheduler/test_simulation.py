@@ -168,3 +168,15 @@ def test_a_wheat_run_never_loads_numba_and_help_loads_no_science():
         "phytomer.run(phytomer.example()); assert 'numba' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).stderr == b""
+
+
+def test_mesas_batch_run_keeps_the_seeds_that_it_is_given():
+    parameters = {"scenario": phytomer.example("wheat", {"end": "2020-07-21"}), "seed": [1, 2]}
+    first, second = mesa.batch_run(phytomer.Simulation, parameters, display_progress=False)
+    assert first["final_max_lai"] != second["final_max_lai"]
+
+
+def test_a_run_cannot_go_back():
+    sim = phytomer.Simulation(phytomer.example()).run_until("2020-06-01").run_until("2020-06-01")
+    with pytest.raises(phytomer.InputError, match="already reached 2020-06-01"):
+        sim.run_until("2020-05-31")
