@@ -73,8 +73,10 @@ def first_scenario(
     latitude = site.get("latitude", weather.latitude)
     if latitude is None:
         raise InputError("the file states no latitude; give it with --latitude", weather.source)
-    month, day, length = _SEASONS[_season_type(weather, species)]
-    chosen = sowing or _usual_sowing(weather, (month + 6 * (latitude < 0) - 1) % 12 + 1, day, length)
+    for month, day, length in (_SEASONS[name] for name in _season_types(weather, species)):
+        if usual := sowing or _usual_sowing(weather, (month + 6 * (latitude < 0) - 1) % 12 + 1, day, length):
+            break
+    chosen = usual or weather.start
     if not weather.start <= chosen <= weather.end:
         cause = f"{chosen} is outside the weather, which runs from {weather.start} to {weather.end}"
         raise InputError(cause, weather.source, "--sow")
@@ -123,18 +125,19 @@ def first_scenario(
     return heading + tables_text(data, remarks) + ideas, Scenario(data, weather=weather)
 
 
-def _season_type(weather: Weather, species: str) -> str:
+def _season_types(weather: Weather, species: str) -> list[str]:
+    """Those that suit the climate, the most usual first."""
     if species != "wheat":
-        return "sunflower"
+        return ["sunflower"]
     mean, amplitude = weather.annual_temperature()
     coldest = mean - amplitude / 2
     if coldest < _KILLING_WINTER_C:
-        return "spring wheat"
-    return "mild-winter wheat" if coldest > _MILD_WINTER_C else "winter wheat"
+        return ["spring wheat"]
+    return ["mild-winter wheat"] if coldest > _MILD_WINTER_C else ["winter wheat", "spring wheat"]
 
 
-def _usual_sowing(weather: Weather, month: int, day: int, length: int) -> dt.date:
-    """That day in the latest year with the fullest season of sound weather; or else the first day."""
+def _usual_sowing(weather: Weather, month: int, day: int, length: int) -> dt.date | None:
+    """That day in the latest year with the fullest season of sound weather, if any has one."""
     sound = ~(weather.incomplete | weather.unsound)
 
     def days_of_weather(sowing: dt.date) -> int:
@@ -143,4 +146,4 @@ def _usual_sowing(weather: Weather, month: int, day: int, length: int) -> dt.dat
 
     candidates = [dt.date(year, month, day) for year in range(weather.start.year, weather.end.year + 1)]
     best = max(((days_of_weather(one), one) for one in candidates if one >= weather.start), default=None)
-    return best[1] if best and best[0] >= _SHORTEST_SEASON_DAYS else weather.start
+    return best[1] if best and best[0] >= _SHORTEST_SEASON_DAYS else None

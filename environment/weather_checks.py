@@ -11,6 +11,7 @@ from phytomer.environment.weather_gaps import stretches, stretches_text
 _SPIKE_C = 20.0
 _WIDEST_RANGE_C = 35.0
 _HEAVIEST_RAIN_MM = 300.0
+_MANY_WET_DAYS, _LIGHTEST_MEAN_RAIN_MM = 30, 0.6
 _STUCK_DAYS = 7
 _TWILIGHT_MJ_M2 = 0.5
 _LEAST_DARK_MJ_M2 = 5.0
@@ -20,6 +21,13 @@ def top_of_atmosphere_mj_m2(weather: Weather, latitude: float) -> np.ndarray:
     """The radiation that each day of a record would have with no air in the way."""
     year = np.array([extraterrestrial_radiation_mj_m2(day, latitude) for day in range(1, 367)])
     return year[(weather.dates - weather.dates.astype("datetime64[Y]")).astype(int)]
+
+
+def rain_seems_in_inches(weather: Weather) -> bool:
+    """Whether it rains often, and on average only a trace if the amounts are in mm."""
+    rain = weather.series["rain_mm"]
+    wet = rain[rain > 0]
+    return len(wet) >= _MANY_WET_DAYS and wet.mean() < _LIGHTEST_MEAN_RAIN_MM
 
 
 def suspect_values(weather: Weather, latitude: float | None) -> list[str]:
@@ -38,6 +46,8 @@ def suspect_values(weather: Weather, latitude: float | None) -> list[str]:
             radiation > most + _TWILIGHT_MJ_M2
         )
         marked["no radiation, though the sun rose"] = (radiation == 0) & (most > _LEAST_DARK_MJ_M2)
+    if rain_seems_in_inches(weather):
+        marked["rain so light that it may be in inches"] = weather.sound("rain_mm") > 0
     for name in OPTIONAL:
         if name in weather.series:
             impossible = np.isnan(weather.sound(name)) & ~np.isnan(weather.series[name])

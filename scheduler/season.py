@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from phytomer.environment.errors import InputError
 from phytomer.environment.management import SowingWindow
 from phytomer.environment.weather import Day
+from phytomer.environment.weather_checks import rain_seems_in_inches
 from phytomer.scheduler.scenario import Scenario
 
 _SAME_PLACE_DEGREES = 5.0
@@ -38,6 +39,8 @@ def season_of(scenario: Scenario) -> Season:
     stated = scenario.weather.latitude if scenario.weather else None
     if stated is not None and site.latitude is not None and abs(site.latitude - stated) > _SAME_PLACE_DEGREES:
         warnings.append(f"site.latitude is {site.latitude:g}, and was used, but the weather is from {stated:g}.")
+    if site.weather != "synthetic" and scenario.weather and rain_seems_in_inches(scenario.weather):
+        warnings.append("The rain is very light for mm. If it is in inches, head its column `rain (in)`.")
     sowing_date = crop.sowing_date
     if window := crop.sowing_window:
         if not days:

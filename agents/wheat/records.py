@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from phytomer.agents.wheat.equations import PROTEIN_PER_N
-from phytomer.agents.wheat.phenology import PHASES
+from phytomer.agents.wheat.equations import PROTEIN_PER_N, vernalisation_factor
+from phytomer.agents.wheat.phenology import FLORAL_INITIATION, PHASES
 
 if TYPE_CHECKING:
     from phytomer.agents.wheat.plant import WheatPlant
 
 _MOST_REAL_SHOOTS_PER_M2 = 3000  # chosen: about twice the peak of a dense winter crop
+_LONG_WAIT_CD = 1000  # chosen: more than any autumn gives a winter crop
 _AT_MATURITY = (
     "yield_g_m2",
     "biomass_g_m2",
@@ -109,12 +110,20 @@ class Record:
             found.append(f"The crop failed on {dates['failed']}, before {missed[0]}: {self._failure_cause()}.")
         elif missed and not plant.model.running:
             found.append(f"The run ended on {plant.model.date}, before {missed[0]}, so the masses are of that day.")
+            found += self._lack_of_cold()
         if self.max_shoots_per_m2 > _MOST_REAL_SHOOTS_PER_M2 and plant.model.crop.tillering != "emergent":
             found.append(
                 f"The tillering rule made {self.max_shoots_per_m2:,.0f} shoots per m², more than a real crop has. "
                 'With crop.tillering = "emergent", each tiller needs carbon.'
             )
         return found
+
+    def _lack_of_cold(self) -> list[str]:
+        clock, sensitivity = self.plant.phenology, self.plant.p.vernalisation_sensitivity
+        is_waiting = clock.phase < FLORAL_INITIATION and clock.since_germination > _LONG_WAIT_CD
+        if is_waiting and vernalisation_factor(clock.vernal_days, sensitivity) < 0.5:
+            return ["The cultivar needs more cold than it had. Sow it in autumn, or choose a spring type."]
+        return []
 
     def _failure_cause(self) -> str | None:
         last = self.plant.last_transition

@@ -1,6 +1,7 @@
 import contextlib
 import datetime as dt
 import tomllib
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -69,11 +70,20 @@ def test_broken_toml_is_placed_by_line(tmp_path, line, cause):
         ({"soil.initial": {"water": 0.9}}, "use water_fraction"),
         ({"soil.thickness_mm": [15, 15, 30, 30, 30, 30]}, "only 150 mm deep"),
         ({"crop.canopy": "sirius", "crop.parameters.max_shoots": 4000}, "more than a real crop has"),
+        ({"crop.cultivar": "avalon", "climate_shift.temperature_c": 12}, "needs more cold"),
     ],
 )
 def test_a_likely_slip_runs_with_a_warning(values, warning):
     result = phytomer.run(phytomer.example("wheat", values), record_organs=False)
     assert warning in " ".join(result.summary["warnings"])
+
+
+def test_rain_in_inches_is_warned_of():
+    scenario = phytomer.example()
+    inches = replace(
+        scenario.weather, series=scenario.weather.series | {"rain_mm": scenario.weather.series["rain_mm"] / 25.4}
+    )
+    assert "inches" in phytomer.Simulation(scenario.with_values({"site.weather": None}, weather=inches)).warnings[0]
 
 
 def test_a_latitude_far_from_the_weathers_is_warned_of():
