@@ -1,5 +1,6 @@
 """Whole commands, each in a new process."""
 
+import os
 import subprocess
 import sys
 from time import perf_counter
@@ -18,8 +19,10 @@ finally:
 """
 
 
-def seconds_and_megabytes(*arguments: str) -> tuple[float, float]:
+def seconds_and_megabytes(*arguments: str, **environment: str) -> tuple[float, float]:
     """Wall time, and on Linux the peak memory of the main process."""
+    environment["PYTHONDONTWRITEBYTECODE"] = ""  # an installed package has its bytecode, so a checkout may too
     start = perf_counter()
-    done = subprocess.run([sys.executable, "-c", _SCRIPT, *arguments], capture_output=True, text=True, check=True)
+    command = [sys.executable, "-c", _SCRIPT, *arguments]
+    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True, check=True)
     return perf_counter() - start, float(done.stdout.split()[-1]) / 1e3

@@ -1,7 +1,9 @@
 """The `phytomer` command."""
 
+import atexit
 import gc
 import io
+import os
 import pkgutil
 import sys
 from importlib import import_module
@@ -43,7 +45,10 @@ def build() -> typer.Typer:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    gc.set_threshold(100_000)  # collecting while the libraries load would add a sixth to a short run
+    # Collecting garbage while the libraries load, and again as they unload, would add a third to a short run.
+    gc.set_threshold(300_000)
+    atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no matrix here is large, and idle threads spin
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # an old console may lack ² and °

@@ -1,20 +1,21 @@
 """The 3D plant's speed: a whole run, its solvers beside the `cplantbox` package's, and how they scale."""
 
-import os
 import subprocess
 import sys
 from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
 from math import pi
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import perf_counter, process_time
+from time import process_time
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
 import phytomer
+from benchmarks.commands import seconds_and_megabytes
 from benchmarks.pages import machine, table, verdict
 from phytomer.agents.plant3d.xylem import exact_conductances, solve_heads
 
@@ -52,13 +53,7 @@ ten times the nodes.
 def _command(name: str, cache: str) -> tuple[float, float]:
     """The seconds and the peak MB of one run from the command line."""
     with TemporaryDirectory() as folder:
-        start = perf_counter()
-        arguments = [sys.executable, "-m", "phytomer", "run", name, "-o", folder]
-        child = subprocess.Popen(arguments, env=os.environ | {"NUMBA_CACHE_DIR": cache}, stdout=subprocess.DEVNULL)
-        _, status, usage = os.wait4(child.pid, 0)
-        child.returncode = status
-        assert status == 0, f"{name} failed"
-        return perf_counter() - start, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        return seconds_and_megabytes("run", name, "-o", folder, NUMBA_CACHE_DIR=cache)
 
 
 def _whole_runs() -> str:
@@ -81,6 +76,11 @@ def _best(work: Callable[[], Any], repeats: int) -> float:
         work()
         seconds.append(process_time() - start)
     return min(seconds)
+
+
+def _in_turns(works: list[Callable[[], Any]], rounds: int) -> np.ndarray:
+    """The best time of each. They take turns, so that a machine whose speed drifts favours none."""
+    return np.min([[_best(work, 1) for work in works] for _ in range(rounds)], axis=0)
 
 
 def _peer(part: str) -> dict[str, np.ndarray]:
@@ -147,16 +147,15 @@ integrates to a relative tolerance of 1e-8, which is far finer than
 
 
 def _scaling() -> str:
-    sizes = []
-    for values in ({}, _FINE):
-        scenario = phytomer.example("dry-spell-late-wet", values)
-        whole = _best(lambda scenario=scenario: phytomer.run(scenario), 2)  # type: ignore[misc]
-        simulation: Any = phytomer.Simulation(scenario, record_organs=False).run_until("2010-06-24")
-        hour = _noon_hour(simulation)
-        s = simulation.run_until().plant.architecture.segments
-        tree = s.parent, s.end_cm, np.full(s.count, 0.1), (4.32e-2, 1.728e-4, -200.0, -500.0)
-        sizes.append((s.count, _best(lambda tree=tree: _xylem(*tree), 30), hour, whole))  # type: ignore[misc]
-    (few, *quick), (many, *slow) = sizes
+    scenarios = [phytomer.example("dry-spell-late-wet", values) for values in ({}, _FINE)]
+    wholes = _in_turns([partial(phytomer.run, scenario) for scenario in scenarios], 2)
+    simulations = [phytomer.Simulation(one, record_organs=False).run_until("2010-06-24") for one in scenarios]
+    hours = [_noon_hour(simulation) for simulation in simulations]
+    plants: list[Any] = [simulation.run_until().plant for simulation in simulations]
+    trees = [plant.architecture.segments for plant in plants]
+    conditions = 4.32e-2, 1.728e-4, -200.0, -500.0
+    solves = _in_turns([partial(_xylem, s.parent, s.end_cm, np.full(s.count, 0.1), conditions) for s in trees], 200)
+    (few, many), (quick, slow) = (s.count for s in trees), zip(solves, hours, wholes, strict=True)
     rows = []
     for name, a, b in zip(
         ("Xylem solve", "One hour, with the soil flowing", "The whole run"), quick, slow, strict=True

@@ -54,6 +54,7 @@ def page(data: Path, pictures: Path) -> str:
 # Wheat beside its peers
 
 Measured on {machine()}. Each figure is the median of {_ROUNDS} rounds, in which the programs take turns.
+A shared machine's speed can drift twofold, so the ratios are steadier than the times.
 
 ## A simulated day
 
@@ -73,7 +74,7 @@ The same trial with every organ recorded, over the default's time.
 
 ## Whole commands
 
-Wall time of a new process.
+Wall time of a new process, with Python's bytecode cached as it is after `pip install`.
 
 {table(["Command", "Measured", "Under"], commands)}
 """

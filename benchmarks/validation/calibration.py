@@ -58,7 +58,8 @@ whole declared range.
 ## The wheat trials
 
 Two parameters that all the cultivars share are fitted to every measured variable of [the trials](wheat.md), which moves
-{values}. *Left out* scores each pair of experiments by a fit to the other four. All figures are RMSE.
+{values}.
+*Left out* scores each pair of experiments by a fit to the other four. All figures are RMSE.
 
 {table(["Variable", "n", "Published values", "Fitted to all", "Left out", "APSIM"], errors)}
 

@@ -15,6 +15,9 @@ def command(
     no_report: Annotated[bool, typer.Option("--no-report", help="Leave out report.html.")] = False,
 ) -> None:
     """Simulate a scenario and write its run folder."""
+    # Mesa inspects the whole call stack as it loads, which takes a third of a second from deep among our imports.
+    import mesa  # noqa: F401
+
     from phytomer.analysis.folders import check_destination
     from phytomer.analysis.headlines import summary_text
     from phytomer.analysis.result import run

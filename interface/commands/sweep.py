@@ -37,6 +37,7 @@ def command(
 ) -> None:
     """Run every combination of some values. The same command resumes a sweep that was stopped."""
     import csv
+    from collections import Counter
 
     from phytomer.analysis.studies import workers as pools
     from phytomer.analysis.studies.grid import Grid
@@ -64,10 +65,14 @@ def command(
     except KeyboardInterrupt:
         print("Stopped. The same command goes on from here.")
         raise typer.Exit(130) from None
-    failed, reason = 0, ""
+    counts, first = Counter[str](), dict[str, str]()
     with folder.table.open(encoding="utf-8", newline="") as file:
         for row in csv.DictReader(file):
-            if row["status"] != "ok":
-                failed, reason = failed + 1, reason or f" The first, run {row['run']}: {row['error']}"
-    print(f"{grid.size:,} runs, of which {failed:,} failed.{reason}")
+            for column in ("error", "warnings"):
+                if row[column]:
+                    counts[column] += 1
+                    first.setdefault(column, f" The first, run {row['run']}: {row[column]}")
+    print(f"{grid.size:,} runs, of which {counts['error']:,} failed.{first.get('error', '')}")
+    if counts["warnings"]:
+        print(f"Runs with warnings: {counts['warnings']:,}.{first['warnings']}")
     print(f"Written to {folder.table}; see {out / 'sweep.png'}")
