@@ -29,6 +29,12 @@ def leaf_area_by_rank(result: Result) -> pd.DataFrame:
     return by_day(leaves, "green_area_mm2", "rank", result.daily["date"]) * 1e-6
 
 
+def mass_by_kind(result: Result) -> pd.DataFrame:
+    """Dry mass in g/m² for each day and kind of organ, from the roots up."""
+    kinds = by_day(result.organs[result.organs["mass_g"] > 0], "mass_g", "kind", result.daily["date"])
+    return kinds[sorted(kinds, key=lambda kind: (kind != "root", kind in ("ear", "head"), kind))]
+
+
 def stress_factors(daily: pd.DataFrame) -> list[tuple[str, str, str]]:
     """The daily columns named `CAUSE_factor_PROCESS`, each with its cause and process."""
     named = [(name, *name.split("_factor_", 1)) for name in daily if "_factor_" in name]
@@ -74,11 +80,10 @@ def _leaf_area(axes: Axes, result: Result) -> None:
 
 def _biomass(axes: Axes, result: Result) -> None:
     days = result.daily["date"].to_numpy()
-    kinds = by_day(result.organs[result.organs["mass_g"] > 0], "mass_g", "kind", result.daily["date"])
-    order = sorted(kinds, key=lambda kind: (kind != "root", kind in ("ear", "head"), kind))
-    if order:
+    kinds = mass_by_kind(result)
+    if order := list(kinds):
         colours = [style.KIND_COLOURS.get(kind, style.GREY) for kind in order]
-        axes.stackplot(days, kinds[order].to_numpy().T, colors=colours, labels=[KIND_LABELS.get(k, k) for k in order])
+        axes.stackplot(days, kinds.to_numpy().T, colors=colours, labels=[KIND_LABELS.get(k, k) for k in order])
     elif "biomass_g_m2" in result.daily:
         axes.plot(days, result.daily["biomass_g_m2"], color=style.GREY, label="above ground")
     if "yield_g_m2" in result.daily and result.daily["yield_g_m2"].max() > 0:

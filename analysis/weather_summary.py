@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from phytomer.analysis.explaining.wording import counted
 from phytomer.environment.weather import Weather
 from phytomer.environment.weather_checks import suspect_values
 from phytomer.environment.weather_gaps import stretches, stretches_text
@@ -16,7 +17,7 @@ def weather_text(weather: Weather, latitude: float | None) -> str:
     """The period, how the file was read, and its gaps and suspect values."""
     rows = [
         ("Format", weather.read_as.get("format", "")),
-        ("Period", f"{weather.start} to {weather.end} ({_days(len(weather))})"),
+        ("Period", f"{weather.start} to {weather.end} ({counted(len(weather), 'day')})"),
         ("Latitude", "not stated; give it with --latitude" if latitude is None else f"{latitude:g}"),
     ]
     if weather.elevation_m is not None:
@@ -32,7 +33,7 @@ def weather_text(weather: Weather, latitude: float | None) -> str:
 
     gaps = weather.incomplete & ~weather.unsound
     listed = stretches_text(weather.start, stretches(gaps), _MOST_LISTED)
-    rows.append(("Gaps", f"{_days(gaps.sum())}: {listed}" if gaps.any() else "none"))
+    rows.append(("Gaps", f"{counted(gaps.sum(), 'day')}: {listed}" if gaps.any() else "none"))
     if calendar := weather.missing_calendar():
         rows.append(("Calendar", f"the file seems to use {calendar}"))
     bad = np.flatnonzero(weather.unsound).tolist()
@@ -49,7 +50,3 @@ def weather_text(weather: Weather, latitude: float | None) -> str:
 def weather_table(weather: Weather) -> pd.DataFrame:
     """A row for every day, in our units."""
     return pd.DataFrame({"date": weather.dates.astype("datetime64[s]"), **weather.series})
-
-
-def _days(count: int) -> str:
-    return f"{count} day{'' if count == 1 else 's'}"

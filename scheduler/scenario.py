@@ -100,6 +100,11 @@ class Scenario:
         return crop_model(self.crop.species)
 
     @property
+    def earliest_sowing(self) -> dt.date:
+        window = self.crop.sowing_window
+        return window.start if window else self.crop.sowing_date or self.start
+
+    @property
     def events(self) -> list[Event]:
         return [event for events in self.management.values() for event in events]
 

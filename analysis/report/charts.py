@@ -9,7 +9,7 @@ import numpy as np
 from phytomer.analysis import style
 from phytomer.analysis.explaining.lives import Lives
 from phytomer.analysis.explaining.wording import KIND_LABELS
-from phytomer.analysis.season_plot import by_day, leaf_area_by_rank, stress_factors
+from phytomer.analysis.season_plot import leaf_area_by_rank, mass_by_kind, stress_factors
 
 _COHORT_COLOURS = ((0x3B, 0x3A, 0x80), (0x1F, 0x94, 0x8B), (0xC8, 0xE0, 0x3A))  # oldest to youngest
 
@@ -41,10 +41,9 @@ def crop_charts(lives: Lives) -> list[dict[str, Any]]:
         series(f"leaf {rank}" if i in named else "", _cohort_colour(i / max(len(ranks.columns) - 1, 1)), ranks[rank])
         for i, rank in enumerate(ranks)
     ]
-    kinds = by_day(result.organs[result.organs["mass_g"] > 0], "mass_g", "kind", daily["date"])
+    kinds = mass_by_kind(result)
     organs = [
-        series(KIND_LABELS.get(kind, kind), style.KIND_COLOURS.get(kind, style.GREY), kinds[kind])
-        for kind in sorted(kinds, key=lambda kind: (kind != "root", kind in ("ear", "head"), kind))
+        series(KIND_LABELS.get(kind, kind), style.KIND_COLOURS.get(kind, style.GREY), kinds[kind]) for kind in kinds
     ]
     stresses = [
         series(f"{cause}, on {process}", style.CAUSE_COLOURS.get(cause, style.GREY), 1.0 - daily[column])

@@ -42,8 +42,7 @@ class Grid:
         self.size = prod(map(len, self.axes.values()))
         if self.size > MOST_RUNS:
             raise InputError(f"that is {self.size:,} runs, and a sweep has at most {MOST_RUNS:,}", place="--vary")
-        window = scenario.crop.sowing_window
-        self._year = (window.start if window else scenario.crop.sowing_date or scenario.start).year
+        self._year = scenario.earliest_sowing.year
         self._loaded: dict[str, Scenario | InputError] = {}
 
     def point(self, number: int) -> dict[str, Any]:

@@ -8,14 +8,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from phytomer.environment.errors import InputError
-from phytomer.environment.readers.text import lines_of
+from phytomer.environment.readers.text import MOST_COLUMNS, lines_of
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _COMMENT_MARKS = ("#", "!", "*", "//")
 _DEEPEST_HEADER = 300
 _ROWS_TRIED = 12
 _CONVINCING_NAMES = 3
-_MOST_COLUMNS = 256
 _MOST_CELLS = 20_000_000
 
 _BRACKETS = r"\([^()]*\)|\[[^\[\]]*\]"
@@ -51,8 +50,8 @@ def read_sheet(text: str, name: str, known_names: Callable[[Sequence[str]], int]
     if not text.strip():
         raise InputError("the file is empty", name)
     at, separator, header = _find_header(lines, known_names)
-    if len(header) > _MOST_COLUMNS or len(header) * len(lines) > _MOST_CELLS:
-        cause = f"the table is larger than the limit of {_MOST_COLUMNS} columns or {_MOST_CELLS:,} cells"
+    if len(header) > MOST_COLUMNS or len(header) * len(lines) > _MOST_CELLS:
+        cause = f"the table is larger than the limit of {MOST_COLUMNS} columns or {_MOST_CELLS:,} cells"
         raise InputError(cause, name)
     sheet = Sheet(name, lines[:at], header, at + 1, separator)
     width, last_full = len(header), ""
@@ -123,7 +122,7 @@ def _find_header(lines: list[str], known_names: Callable[[Sequence[str]], int]) 
             continue
         below = [row for row in lines[at + 1 : at + 1 + _ROWS_TRIED] if not _is_empty(row)][:5]
         for separator, header in _headers(line):
-            known = known_names(header[:_MOST_COLUMNS])
+            known = known_names(header[:MOST_COLUMNS])
             fitting = sum(_fits(row, separator, len(header)) for row in below) if known > 1 else 0
             if (score := (fitting > 0 and known >= _CONVINCING_NAMES, known, fitting)) > best_score:
                 best, best_score = (at, separator, header), score

@@ -11,6 +11,7 @@ from phytomer.environment.errors import InputError
 
 MOST_BYTES = 100_000_000
 MOST_LINES = 400_000
+MOST_COLUMNS = 256
 _LONGEST_LINE = 50_000
 
 _MARKS = (

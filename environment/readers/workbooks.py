@@ -10,11 +10,10 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from phytomer.environment.errors import InputError
-from phytomer.environment.readers.text import MOST_LINES, decode
+from phytomer.environment.readers.text import MOST_COLUMNS, MOST_LINES, decode
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_UNPACKED_BYTES = 200_000_000
-_MOST_COLUMNS = 256
 _EXCEL_ROWS = 2**20
 
 _Sheets = Iterator[tuple[str, Iterable[Iterable[Any]]]]
@@ -68,7 +67,7 @@ def _old_sheets(content: bytes) -> _Sheets:
 def _as_text(rows: Iterable[Iterable[Any]], name: str) -> str:
     lines = []
     for number, row in enumerate(rows, 1):
-        lines.append("\t".join(map(_cell_text, list(row)[:_MOST_COLUMNS])).rstrip("\t"))
+        lines.append("\t".join(map(_cell_text, list(row)[:MOST_COLUMNS])).rstrip("\t"))
         if number > MOST_LINES and lines[-1]:
             raise InputError(f"the sheet has more than the limit of {MOST_LINES:,} rows", name)
     return "\n".join(lines).rstrip()

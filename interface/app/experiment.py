@@ -53,7 +53,7 @@ class Experiment:
         if len(years := self._years()) > 1:
             found.append(Slider("year", "Year of sowing", min(years), max(years), 1, self._year()))
         if self.upload or base.weather:
-            sown, (first, last) = self._sown() + dt.timedelta(self._years()[self._year()]), self._limits()
+            sown, (first, last) = self.base.earliest_sowing + dt.timedelta(self._years()[self._year()]), self._limits()
             early, late = min(_SOWING_RANGE_DAYS, (sown - first).days), min(_SOWING_RANGE_DAYS, (last - sown).days)
             found.append(Slider("sowing", "Sowing date", -early, late, 1, 0, origin=sown.isoformat()))
         density = base.crop.plants_per_m2 or 1.0
@@ -92,7 +92,9 @@ class Experiment:
             event["amount_mm"] *= water
         if "nitrogen" in at:
             dressings = (
-                events["fertiliser"] if self._fertiliser_kg_ha() else [moved({"date": self._sown(), "n_kg_ha": 1})]
+                events["fertiliser"]
+                if self._fertiliser_kg_ha()
+                else [moved({"date": self.base.earliest_sowing, "n_kg_ha": 1})]
             )
             scale = at["nitrogen"] / (self._fertiliser_kg_ha() or 1.0)
             events["fertiliser"] = [event | {"n_kg_ha": scale * event["n_kg_ha"]} for event in dressings]
@@ -119,10 +121,6 @@ class Experiment:
             values["site"] = site | {"co2_ppm": base.site.co2_ppm}
         return base.with_values(values, weather=self.upload)
 
-    def _sown(self) -> dt.date:
-        crop = self.base.crop
-        return crop.sowing_window.start if crop.sowing_window else crop.sowing_date or self.base.start
-
     def _end(self) -> dt.date:
         is_elsewhere = self.upload is not None and self.base.crop_model.needs_weather
         return self.base.end + dt.timedelta(_EXTRA_DAYS_ELSEWHERE if is_elsewhere else 0)
@@ -145,7 +143,7 @@ class Experiment:
 
     def _years(self) -> dict[int, int]:
         """Each year in which the weather allows the season, with the days by which it moves every date."""
-        sown, record = self._sown(), self._record()
+        sown, record = self.base.earliest_sowing, self._record()
         if record is None:
             return {sown.year: 0}
         needed = dt.timedelta(round(_LEAST_SEASON * (self.base.end - sown).days))
@@ -165,5 +163,5 @@ class Experiment:
 
     def _year(self) -> int:
         years = self._years()
-        wanted = self.values.get("year", self._sown().year)
+        wanted = self.values.get("year", self.base.earliest_sowing.year)
         return min(years, key=lambda year: abs(year - wanted))
