@@ -50,6 +50,10 @@ class CropModel:
     units: tuple[str, str, str] = ("mm", "g/m²", "g/m²")
     balance_tolerance: float = 1e-9
 
+    def default_crop(self) -> Crop:
+        """An unsown crop with the first of each choice, for looking up parameters."""
+        return Crop.model_construct().model_copy(update={key: names[0] for key, names in self.choices.items()})
+
 
 def crop_model(species: str) -> CropModel:
     if species not in SPECIES:

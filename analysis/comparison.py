@@ -11,7 +11,7 @@ import pandas as pd
 from phytomer.analysis import style
 from phytomer.analysis.csv_files import write_csv
 from phytomer.analysis.folders import whole_folder
-from phytomer.analysis.headlines import headlines
+from phytomer.analysis.headlines import headlines, synthetic_label
 from phytomer.analysis.result import Result
 from phytomer.analysis.studies.runs import results_of
 
@@ -73,7 +73,7 @@ def draw_comparison(results: Mapping[str, Result], path: Path) -> None:
             if column in result.daily:
                 one.plot(days[days >= 0], result.daily[column][days >= 0], **look)
         lines += sizes.plot(leaf_sizes_cm2(result), marker="o", markersize=4, **look)
-        labels.append(style.plain(label) + (" (synthetic weather)" if result.summary["weather"] == "synthetic" else ""))
+        labels.append(style.plain(label) + synthetic_label(result.summary))
     for one, label in zip(curves, _CURVES.values(), strict=True):
         one.set(xlabel="Days after sowing", ylabel=label, ylim=(0, None))
     sizes.set(xlabel="Rank on the main stem", ylabel="Leaf size (cm²)", ylim=(0, None))

@@ -52,6 +52,11 @@ def description(summary: Mapping[str, Any]) -> str:
     )
 
 
+def synthetic_label(summary: Mapping[str, Any]) -> str:
+    """What follows a run's name on a picture, if its weather was generated."""
+    return " (synthetic weather)" if summary["weather"] == "synthetic" else ""
+
+
 def summary_text(summary: Mapping[str, Any]) -> str:
     rows = [*headlines(summary), ("Largest balance error", f"{max(summary['balance_error'].values()):.0e}")]
     return "\n".join(

@@ -9,6 +9,7 @@ import pandas as pd
 
 from phytomer.analysis import style
 from phytomer.analysis.explaining.wording import KIND_LABELS
+from phytomer.analysis.headlines import synthetic_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,8 +46,7 @@ def draw_season(result: Result, path: Path) -> None:
     # A fixed layout, since fitting one takes longer than the run.
     figure, axes = style.new_figure(2, 2, (11, 7.5), sharex=True, layout=None)
     figure.subplots_adjust(left=0.07, right=0.98, top=0.9, bottom=0.16, wspace=0.2, hspace=0.2)
-    label = " (synthetic weather)" if result.summary["weather"] == "synthetic" else ""
-    figure.suptitle(style.plain(result.scenario.name[:90]) + label)
+    figure.suptitle(style.plain(result.scenario.name[:90]) + synthetic_label(result.summary))
     for one, draw in zip(axes.flat, (_leaf_area, _biomass, _soil_water, _stresses), strict=True):
         if len(result.daily):
             draw(one, result)

@@ -2,8 +2,9 @@
 
 import os
 import platform
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from time import process_time
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -14,6 +15,16 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def verdict(met: bool) -> str:
     return "met" if met else "**missed**"
+
+
+def best_seconds(work: Callable[[], object], repeats: int) -> float:
+    """The least CPU time of several tries."""
+    seconds = []
+    for _ in range(repeats):
+        start = process_time()
+        work()
+        seconds.append(process_time() - start)
+    return min(seconds)
 
 
 def machine() -> str:

@@ -71,7 +71,7 @@ def scenario_page() -> str:
 
 def parameter_page(species: str) -> str:
     model = crop_model(species)
-    crop = Crop.model_construct(**{key: values[0] for key, values in model.choices.items()})
+    crop = model.default_crop()
     sets: dict[type, Parameters] = {}
     for tillering in model.choices.get("tillering", (None,)):
         for canopy in model.choices.get("canopy", (None,)):

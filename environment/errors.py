@@ -1,6 +1,7 @@
 """The two ways in which a run can be refused or stopped."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from os import PathLike
 
@@ -20,6 +21,15 @@ class InputError(ValueError):
 
 class SimulationError(RuntimeError):
     """A run that could not go on: a balance is open or a solver failed. A command exits with code 1."""
+
+
+@contextmanager
+def in_file(file: str | PathLike[str]) -> Iterator[None]:
+    """Name this file in any `InputError` of the block that names none."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, error.file or file, error.place) from None
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

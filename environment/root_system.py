@@ -8,7 +8,7 @@ from os import PathLike
 
 import numpy as np
 
-from phytomer.environment.errors import InputError
+from phytomer.environment.errors import InputError, in_file
 from phytomer.environment.rsml import Document, Root, read_rsml
 
 DIRECTIONS = ("x", "y", "z", "-x", "-y", "-z")
@@ -57,10 +57,8 @@ def read_root_system(
 ) -> RootSystem:
     """Read an RSML file. The options settle what it leaves open, as in `phytomer hydraulics`."""
     document = read_rsml(path)
-    try:
+    with in_file(path):
         return _joined(document, cm_per_unit, diameter_cm, down)
-    except InputError as error:
-        raise InputError(error.cause, path, error.place) from None
 
 
 def _joined(document: Document, cm_per_unit: float | None, diameter_cm: float | None, down: str | None) -> RootSystem:

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from defusedxml import DefusedXmlException, ElementTree
 
-from phytomer.environment.errors import InputError
+from phytomer.environment.errors import InputError, in_file
 from phytomer.environment.readers.text import read_text
 
 if TYPE_CHECKING:
@@ -55,13 +55,11 @@ class Document:
 
 def read_rsml(path: str | PathLike[str]) -> Document:
     top = _parse(read_text(path, MOST_BYTES), path)
-    try:
+    with in_file(path):
         roots = _roots(top)
         resolution = _number(_text(top.find("metadata/resolution")) or "1", "resolution")
         if resolution <= 0.0:
             resolution = 1.0  # as tools write it for an image without a scale
-    except InputError as error:
-        raise InputError(error.cause, path, error.place) from None
     declared = {
         _QUANTITIES[label]: _text(definition.find("unit")).lower()
         for definition in top.iterfind("metadata//*[label]")

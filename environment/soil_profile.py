@@ -109,9 +109,7 @@ class LayeredSoil(SoilTable):
             data = _with_preset(data, place) if "preset" in data else data
             layers = data.get("thickness_mm")
             if isinstance(layers, list):
-                if not 1 <= len(layers) <= MOST_LAYERS:
-                    cause = f"a soil has from 1 to {MOST_LAYERS} layers, not {len(layers)}"
-                    raise InputError(cause, place=f"{place}.thickness_mm")
+                check_layer_count(len(layers), place=f"{place}.thickness_mm")
                 data = _per_layer(cls, data, len(layers), place)
                 if isinstance(data.get("initial"), dict):
                     data["initial"] = _per_layer(InitialSoil, data["initial"], len(layers), f"{place}.initial")
@@ -198,6 +196,11 @@ class LayeredSoil(SoilTable):
         if start.residue_n_kg_ha is None:
             start = start.model_copy(update={"residue_n_kg_ha": 0.4 * start.residue_kg_ha / 80})
         return soil.model_copy(update={"initial": start})
+
+
+def check_layer_count(layers: int, file: str | None = None, *, place: str) -> None:
+    if not 1 <= layers <= MOST_LAYERS:
+        raise InputError(f"a soil has from 1 to {MOST_LAYERS} layers, not {layers}", file, place)
 
 
 def _middles(thickness_mm: list[float]) -> list[float]:

@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import Field
 
 from phytomer.agents.registry import SPECIES, CropModel
-from phytomer.environment.errors import InputError, suggest
+from phytomer.environment.errors import InputError, in_file, suggest
 from phytomer.environment.management import Crop
 from phytomer.environment.parameters import Parameters
 from phytomer.environment.tables import Table
@@ -49,10 +49,8 @@ def with_choices(crop: Crop, model: CropModel, cultivar_file: CultivarFile | Non
 
 
 def read_cultivar(path: Path) -> CultivarFile:
-    try:
+    with in_file(path):
         return CultivarFile.read(read_toml(path))
-    except InputError as error:
-        raise InputError(error.cause, path, error.place) from None
 
 
 def parameter_sets(crop: Crop, model: CropModel) -> tuple[Parameters, ...]:

@@ -13,7 +13,7 @@ import tomli_w
 from pydantic import Field
 
 from phytomer.agents.registry import CropModel, crop_model
-from phytomer.environment.errors import InputError, suggest
+from phytomer.environment.errors import InputError, in_file, suggest
 from phytomer.environment.management import EVENTS, AutoIrrigation, Crop, Event, WaterReset
 from phytomer.environment.readers import read_weather
 from phytomer.environment.site import ClimateShift, Site, SyntheticClimate
@@ -192,11 +192,9 @@ class Scenario:
     ) -> None:  # fmt: skip
         self.data, self.folder, self.source = data, folder, source
         self._weather, self._cultivar_files = weather, cultivar_files
-        try:
+        with in_file(source):
             self._read()
             self._check()
-        except InputError as error:
-            raise InputError(error.cause, error.file or source, error.place) from None
 
     def _read(self) -> None:
         data = self.data
@@ -275,18 +273,15 @@ def require_scenario(value: Any) -> None:
 
 
 def _changed(data: dict[str, Any], values: Mapping[str, Any], source: str) -> dict[str, Any]:
-    try:
+    with in_file(source):
         for key, value in values.items():
             set_value(data, key, plain_value(value))
-    except InputError as error:
-        raise InputError(error.cause, source, error.place) from None
     return data
 
 
 def _home_of(key: str, model: CropModel) -> str:
     """A hint for a key that is known, but was given without its table."""
-    crop = Crop.model_construct().model_copy(update={choice: names[0] for choice, names in model.choices.items()})
-    parameters = crop_settings.all_values(model.parameters(crop))
+    parameters = crop_settings.all_values(model.parameters(model.default_crop()))
     homes = {"crop": Crop.model_fields, "site": Site.model_fields, "crop.parameters": parameters}
     return next((f"; did you mean '{table}.{key}'?" for table, keys in homes.items() if key in keys), "")
 

@@ -16,7 +16,7 @@ from phytomer.agents.base import LivingAgent
 from phytomer.agents.life_cycle import Transition
 from phytomer.agents.manager import Manager
 from phytomer.agents.world import World
-from phytomer.environment.errors import InputError, SimulationError, suggest
+from phytomer.environment.errors import InputError, SimulationError, in_file, suggest
 from phytomer.environment.version import VERSION
 from phytomer.scheduler.collector import collector_of
 from phytomer.scheduler.ledger import SUBSTANCES, Ledger
@@ -98,10 +98,8 @@ class Simulation(World):
         self.schedule = Schedule(model.stages, Random(scenario.seed) if shuffle else None)
         self.schedule.add(self.manager)
         self.schedule.add(self.recorder)
-        try:
+        with in_file(scenario.source):
             self.soil, self.plant = model.build(self, scenario.soil, scenario.parameters)
-        except InputError as error:
-            raise InputError(error.cause, error.file or scenario.source, error.place) from None
         self.ledger.open(self.topology.agents.values())
 
     def __getitem__(self, address: str) -> Any:

@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from phytomer.cli import main
+
 os.environ.setdefault("MPLBACKEND", "Agg")
 settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("quick")
@@ -16,3 +18,16 @@ def data():
     if not folder.is_dir():
         pytest.skip("the reference data (../shared/data) is absent")
     return folder
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs the command line, and gives its exit code and all that it printed."""
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            main([str(argument) for argument in arguments])
+        printed = capsys.readouterr()
+        return ended.value.code, printed.out + printed.err
+
+    return run

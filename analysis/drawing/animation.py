@@ -18,6 +18,7 @@ from phytomer.analysis.drawing.scene import SOIL_COLOURS, Scene
 from phytomer.analysis.explaining.lives import Lives
 from phytomer.analysis.explaining.wording import full_date, spoken
 from phytomer.analysis.folders import whole_file
+from phytomer.analysis.headlines import synthetic_label
 from phytomer.environment.errors import InputError
 
 _FRAMES_PER_SECOND = 8
@@ -125,7 +126,7 @@ class _Painter:
 
     def _label(self) -> None:
         result = self.lives.result
-        synthetic = " (synthetic weather)" if result.summary["weather"] == "synthetic" else ""
+        synthetic = synthetic_label(result.summary)
         self.figure.text(_LEFT, 0.95, style.plain(result.scenario.name[:60]) + synthetic, fontsize=13, weight="bold")
         states: dict[str, dict[str, None]] = {}
         for organ in dict.fromkeys(stroke.organ for stroke in self.scene.strokes):

@@ -10,10 +10,10 @@ from typing import Any
 from phytomer.agents.organ import CARBON_FRACTION
 from phytomer.analysis.importing.apsim_documents import Node, read_document
 from phytomer.analysis.importing.imported import Account, Imported, file_stem
-from phytomer.analysis.importing.layers import Layers, check_count, kg_ha, old_roots, on_layers, tidy
+from phytomer.analysis.importing.layers import Layers, kg_ha, old_roots, on_layers, tidy
 from phytomer.analysis.scenario_text import comment, tables_text
 from phytomer.environment.errors import InputError, suggest
-from phytomer.environment.soil_profile import LayeredSoil
+from phytomer.environment.soil_profile import LayeredSoil, check_layer_count
 
 _PHYSICAL = {"air_dry": "airdry", "ll15": "ll15", "dul": "dul", "sat": "sat", "bulk_density_g_cm3": "bd"}
 _LAYERED = {
@@ -214,7 +214,7 @@ class _Profile:
 def _thickness(part: Node) -> list[float]:
     factor = 10.0 if part.fields.get("thicknessunits") == "cm" else 1.0
     thickness = [factor * (mm or 0.0) for mm in part.numbers("thickness")]
-    check_count(len(thickness), "", "Thickness")
+    check_layer_count(len(thickness), place="Thickness")
     if min(thickness) < 1:
         raise InputError("each layer needs a thickness of 1 mm or more", place="Thickness")
     return thickness

@@ -8,11 +8,11 @@ from typing import Any
 
 from phytomer.analysis.importing.dssat_experiment import Treatment
 from phytomer.analysis.importing.imported import Account
-from phytomer.analysis.importing.layers import check_count, kg_ha, old_roots, on_layers, tidy
+from phytomer.analysis.importing.layers import kg_ha, old_roots, on_layers, tidy
 from phytomer.environment.errors import InputError
 from phytomer.environment.readers.dssat import Block, Row, read_blocks
 from phytomer.environment.readers.text import read_text
-from phytomer.environment.soil_profile import MOST_LAYERS, LayeredSoil
+from phytomer.environment.soil_profile import MOST_LAYERS, LayeredSoil, check_layer_count
 
 _PROFILE = {
     "ll15": "SLLL", "dul": "SDUL", "sat": "SSAT", "bulk_density_g_cm3": "SBDM", "organic_carbon_pct": "SLOC",
@@ -86,7 +86,7 @@ def _profile(treatment: Treatment, field: Row) -> list[Block]:
 
 
 def _bottoms(rows: Sequence[Row], column: str) -> list[float]:
-    check_count(len(rows), rows[0].file, f"line {rows[0].line}")
+    check_layer_count(len(rows), rows[0].file, place=f"line {rows[0].line}")
     bottoms = [0.0]
     for row in rows:
         depth_cm = row.number(column) or 0.0

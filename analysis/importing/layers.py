@@ -8,15 +8,8 @@ from math import exp
 from typing import Any
 
 from phytomer.agents.organ import CARBON_FRACTION
-from phytomer.environment.errors import InputError
-from phytomer.environment.soil_profile import MOST_LAYERS
 
 Layers = Sequence[float | None]
-
-
-def check_count(layers: int, file: str, place: str) -> None:
-    if not 1 <= layers <= MOST_LAYERS:
-        raise InputError(f"a soil has from 1 to {MOST_LAYERS} layers, not {layers}", file, place)
 
 
 def on_layers(values: Layers, bottoms: Sequence[float], thickness: Sequence[float]) -> list[float] | None:

@@ -1,13 +1,11 @@
 """How soon the app answers a slider, and what the report adds to a run."""
 
-import subprocess
-import sys
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
-from time import perf_counter
 
 from benchmarks.browser import CHROMIUM, chromium, served_app
+from benchmarks.commands import seconds_and_megabytes
 from benchmarks.pages import machine, table, verdict
 
 _SLIDER_LIMIT_S, _REPORT_LIMIT_S, _REPORT_LIMIT_MB = 1.0, 2.0, 5.0
@@ -58,10 +56,7 @@ def _slider_rows() -> list[list[str]]:
 
 
 def _run_seconds(arguments: list[str], folder: Path) -> float:
-    started = perf_counter()
-    command = [sys.executable, "-m", "phytomer", "run", *arguments, "-o", str(folder)]
-    subprocess.run(command, check=True, capture_output=True)
-    return perf_counter() - started
+    return seconds_and_megabytes("run", *arguments, "-o", str(folder))[0]
 
 
 def _report_row(name: str, arguments: list[str]) -> list[str]:

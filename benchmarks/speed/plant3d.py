@@ -8,7 +8,6 @@ from importlib.util import find_spec
 from math import pi
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import process_time
 from typing import Any
 
 import networkx as nx
@@ -16,7 +15,7 @@ import numpy as np
 
 import phytomer
 from benchmarks.commands import seconds_and_megabytes
-from benchmarks.pages import machine, table, verdict
+from benchmarks.pages import best_seconds, machine, table, verdict
 from phytomer.agents.plant3d.xylem import exact_conductances, solve_heads
 
 PAPER_NODES = 2253
@@ -63,24 +62,15 @@ def _whole_runs() -> str:
         rows = [("The first run, which compiles", f"{seconds:.1f}", "", f"{peak_mb:.0f}", "")]
         commands = [_command(name, cache) for name in names]
     for name, (seconds, peak_mb) in zip(names, commands, strict=True):
-        alone = _best(lambda name=name: phytomer.run(phytomer.example(name)), 2)  # type: ignore[misc]
+        alone = best_seconds(lambda name=name: phytomer.run(phytomer.example(name)), 2)  # type: ignore[misc]
         met = verdict(seconds <= 30.0 and peak_mb < 1000.0)
         rows.append((f"`{name}`", f"{seconds:.1f}", f"{alone:.1f}", f"{peak_mb:.0f}", met))
     return table(["Run", "Seconds", "Of which simulating", "Peak MB", "30 s and 1 GB"], rows)
 
 
-def _best(work: Callable[[], Any], repeats: int) -> float:
-    seconds = []
-    for _ in range(repeats):
-        start = process_time()
-        work()
-        seconds.append(process_time() - start)
-    return min(seconds)
-
-
 def _in_turns(works: list[Callable[[], Any]], rounds: int) -> np.ndarray:
     """The best time of each. They take turns, so that a machine whose speed drifts favours none."""
-    return np.min([[_best(work, 1) for work in works] for _ in range(rounds)], axis=0)
+    return np.min([[best_seconds(work, 1) for work in works] for _ in range(rounds)], axis=0)
 
 
 def _peer(part: str) -> dict[str, np.ndarray]:
@@ -105,7 +95,7 @@ def _noon_hour(simulation: phytomer.Simulation) -> float:
     """The best of the three whole steps from 11:00 on the next day."""
     for _ in range(11):
         simulation.step()
-    return _best(simulation.step, 3)
+    return best_seconds(simulation.step, 3)
 
 
 def _beside_the_peer() -> str:
@@ -119,7 +109,9 @@ def _beside_the_peer() -> str:
     tree = parent, peer["points"][order], perimeter_cm, peer["conditions"]
     difference = np.abs(_xylem(*tree) - peer["heads"][order]).max()
     assert difference < 1e-3, "the two solved different problems"
-    timings = [("Xylem solve", parent.size, _best(lambda: _xylem(*tree), 15), parent.size, float(peer["seconds"]))]
+    timings = [
+        ("Xylem solve", parent.size, best_seconds(lambda: _xylem(*tree), 15), parent.size, float(peer["seconds"]))
+    ]
 
     peer = _peer("hour")
     simulation = phytomer.Simulation(phytomer.example("dry-spell-early-wet"))

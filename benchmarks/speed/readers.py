@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from time import process_time
 
-from benchmarks.pages import machine, table, verdict
+from benchmarks.pages import best_seconds, machine, table, verdict
 from phytomer.environment.errors import InputError
 from phytomer.environment.readers import read_weather
 from phytomer.environment.site import SyntheticClimate
@@ -48,12 +48,6 @@ What is beyond the [limits](../weather.md#limits) is refused:
 Measured on {machine()}."""
 
 
-def _seconds(work: Callable[[], object]) -> float:
-    started = process_time()
-    work()
-    return process_time() - started
-
-
 def _write(path: Path, layout: str, days: list[Day]) -> None:
     header, row = LAYOUTS[layout]
     path.write_text("\n".join([header, *(row.format(*day) for day in days)]))
@@ -63,7 +57,7 @@ def _growth(layout: str, days: list[Day], path: Path) -> list[str]:
     times = []
     for years in YEARS:
         _write(path, layout, days[: int(365.24 * years)])
-        times.append(min(_seconds(lambda: read_weather([path])) for _ in range(3)))
+        times.append(best_seconds(lambda: read_weather([path]), 3))
     growth = times[-1] / times[-2]
     return [layout, *(f"{time:.3f}" for time in times), f"{growth:.1f}", verdict(growth <= MOST_GROWTH)]
 

@@ -48,7 +48,7 @@ def command(
     """
     from phytomer.analysis.csv_files import write_csv
     from phytomer.analysis.folders import whole_file
-    from phytomer.environment.errors import InputError
+    from phytomer.environment.errors import InputError, in_file
     from phytomer.environment.root_system import DIRECTIONS, read_root_system
 
     for option, value in {"--soil-head": soil_head, "--collar-head": collar_head, "--age": age or 0.0}.items():
@@ -67,10 +67,8 @@ def command(
 
     texts = {"--kx": kx, "--kr": kr, "--lateral-kx": lateral_kx or kx, "--lateral-kr": lateral_kr or kr}
     given = Conductances(*(ByAge.parse(text, option, option.endswith("kr")) for option, text in texts.items()))
-    try:
+    with in_file(roots):
         nodes, plants = solve_roots(system, given, soil_head, collar_head, age)
-    except InputError as error:
-        raise InputError(error.cause, roots, error.place) from None
     if out:
         with whole_file(out) as new:
             write_csv(nodes, new)

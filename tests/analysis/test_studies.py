@@ -10,17 +10,9 @@ import pytest
 from distributed import LocalCluster
 
 import phytomer
-from phytomer.cli import main
 from phytomer.examples import example_file
 
 VARY = {"crop.plants_per_m2": [50, -1, 200], "crop.canopy": ["apsim", "sirius"]}
-
-
-def command(capsys, *arguments):
-    with pytest.raises(SystemExit) as ended:
-        main([str(argument) for argument in arguments])
-    printed = capsys.readouterr()
-    return ended.value.code, printed.out + printed.err
 
 
 def test_a_sweep_has_a_row_per_run_and_a_reason_for_each_failure(tmp_path):
@@ -50,7 +42,7 @@ def test_results_do_not_depend_on_the_workers_who_need_no_files(tmp_path):
     assert len({(tmp_path / name / "runs.csv").read_bytes() for name in ("one", "two", "dask")}) == 1
 
 
-def test_a_killed_sweep_goes_on_from_where_it_stopped(tmp_path, capsys):
+def test_a_killed_sweep_goes_on_from_where_it_stopped(tmp_path, command):
     def arguments(name):
         return ["sweep", "wheat", "--years", "1961:2020", "--daily", "lai", "-j", "2", "-o", str(tmp_path / name)]
 
@@ -62,9 +54,9 @@ def test_a_killed_sweep_goes_on_from_where_it_stopped(tmp_path, capsys):
     # As if the kill had come in the middle of a row. The mark shows that earlier rows are not run again.
     table.write_bytes(table.read_bytes()[:-40].replace(b",ok,,", b",ok,kept,", 1))
     assert 5 < len(table.read_bytes().splitlines()) < 60
-    assert "has not finished" in command(capsys, *arguments("killed"), "--set", "seed=2")[1]
+    assert "has not finished" in command(*arguments("killed"), "--set", "seed=2")[1]
     for name in ("killed", "whole"):
-        assert command(capsys, *arguments(name))[0] == 0
+        assert command(*arguments(name))[0] == 0
     assert table.read_bytes().replace(b",ok,kept,", b",ok,,") == (tmp_path / "whole" / "runs.csv").read_bytes()
     assert b"kept" in table.read_bytes()
     pd.testing.assert_frame_equal(*(pd.read_parquet(tmp_path / name / "daily.parquet") for name in ("killed", "whole")))
@@ -85,8 +77,8 @@ def test_a_killed_sweep_goes_on_from_where_it_stopped(tmp_path, capsys):
         (["calibrate", "wheat", "--fit", "rue"], "--observed"),
     ],
 )
-def test_a_mistaken_study_is_refused_before_anything_is_written(tmp_path, capsys, arguments, message):
-    code, printed = command(capsys, *arguments, "-o", tmp_path / "out")
+def test_a_mistaken_study_is_refused_before_anything_is_written(tmp_path, command, arguments, message):
+    code, printed = command(*arguments, "-o", tmp_path / "out")
     assert code == 2 and message in printed and not (tmp_path / "out").exists()
 
 
@@ -137,11 +129,11 @@ def noisy_trials(tmp_path):
     return tmp_path
 
 
-def test_calibration_recovers_known_parameters_and_owns_up_to_an_unknowable_one(noisy_trials, capsys):
+def test_calibration_recovers_known_parameters_and_owns_up_to_an_unknowable_one(noisy_trials, command):
     fit = "rue=1:2,photoperiod_sensitivity=1:5,tt_end_grain_fill"
     out = noisy_trials / "fit"
     code, printed = command(
-        capsys, "calibrate", noisy_trials / "observed.csv", "--fit", fit, "--hold-out", "season3", "-j", 1, "-o", out
+        "calibrate", noisy_trials / "observed.csv", "--fit", fit, "--hold-out", "season3", "-j", 1, "-o", out
     )
     assert code == 0 and "cannot pin down tt_end_grain_fill" in printed and "pin down rue" not in printed
     plant = phytomer.example("wheat", {"crop.cultivar": str(out / "cultivar.toml")}).parameters[0]
